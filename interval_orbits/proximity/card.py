@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from interval_orbits.checker.proximity.wording import problem_lines
+from interval_orbits.checker.proximity.wording.problem import problem_lines
 from interval_orbits.common.notebook_card import Card
 from interval_orbits.common.problem_wording import problem_heading
 from interval_orbits.proximity.statement import to_statement

@@ -13,7 +13,7 @@ from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.progress import continuous, starts_inside
 from interval_orbits.checker.proximity.statement import Plant, read_plant
-from interval_orbits.checker.proximity.wording import problem_lines
+from interval_orbits.checker.proximity.wording.problem import problem_lines
 from interval_orbits.common.result import Result, certify
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover.falsification import Falsifier, Suspect

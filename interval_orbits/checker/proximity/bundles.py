@@ -13,10 +13,10 @@ from ..symbolic.expressions import NOUGHT, derivative, evaluate, names_in
 from ..symbolic.rational_intervals import NIL, Span
 from .conditions import STATE, Inequality, Values
 from .flow_step import Loop, NamedValues, Step
-from .held_gain import HeldRow
+from .gains.held_gain import HeldRow
+from .gains.quadratic_forms import Quadratic
+from .gains.riccati import lq_gain
 from .motion.dynamics import SIZE, free_motion
-from .quadratic_forms import Quadratic
-from .riccati import lq_gain
 from .statement import Mode, Plant, Transition
 from .zonotope import Zonotope
 

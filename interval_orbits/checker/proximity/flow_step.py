@@ -10,7 +10,7 @@ from ..core.balls import UNIT, ZERO
 from ..core.strict_json import require
 from .conditions import FORCE, STATE, Values
 from .fuel import fuel, mean
-from .held_gain import HeldRow, forces
+from .gains.held_gain import HeldRow, forces
 from .motion.dynamics import (
     ACCELERATION,
     COORDINATES,

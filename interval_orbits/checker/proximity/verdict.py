@@ -9,11 +9,11 @@ from ..core.verified import note
 from .bundles import fixed_loops
 from .flowpipe import Flowpipe
 from .progress import progress
-from .progress_wording import PROVED, TO_ARRIVAL, UNPROVED, stopped
 from .statement import read_plant
 from .stop_witness import follow_to_stop
 from .witness import follow
-from .wording import detour_warnings, edge_text, proximity_report
+from .wording.progress import PROVED, TO_ARRIVAL, UNPROVED, stopped
+from .wording.report import detour_warnings, edge_text, proximity_report
 
 
 def check_proof(statement: dict, verdict: Any, proof: Any) -> Report:

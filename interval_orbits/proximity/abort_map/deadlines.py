@@ -9,7 +9,7 @@ from flint import arb
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.core.report import quoted
 from interval_orbits.checker.proximity.conditions import Inequality, read_conditions
-from interval_orbits.checker.proximity.wording import condition_texts
+from interval_orbits.checker.proximity.wording.problem import condition_texts
 from interval_orbits.checker.symbolic.expressions import evaluate, linear_terms, names_in
 
 

@@ -11,8 +11,8 @@ from interval_orbits.checker.core.balls import above, below
 from interval_orbits.checker.core.report import between, quoted
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.conditions import STATE
+from interval_orbits.checker.proximity.gains.riccati import PAIRS
 from interval_orbits.checker.proximity.motion.dynamics import free_motion
-from interval_orbits.checker.proximity.riccati import PAIRS
 from interval_orbits.checker.proximity.statement import Mode, Plant
 from interval_orbits.checker.symbolic.expressions import evaluate
 from interval_orbits.proximity.prover.zonotope_reshaping import floats

@@ -17,7 +17,7 @@ from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity.bundles import first_bundle, fixed_loops
 from interval_orbits.checker.proximity.flowpipe import reshape
 from interval_orbits.checker.proximity.fuel import fuel, mean
-from interval_orbits.checker.proximity.held_gain import HeldRow, forces
+from interval_orbits.checker.proximity.gains.held_gain import HeldRow, forces
 from interval_orbits.checker.proximity.statement import read_plant
 
 pytestmark = pytest.mark.usefixtures("checker_precision")

@@ -13,7 +13,7 @@ from checker.proximity.stating import conditions, mode, statement
 from flint import arb, arb_mat, ctx
 
 from interval_orbits.checker import check
-from interval_orbits.checker.proximity.quadratic_forms import Quadratic
+from interval_orbits.checker.proximity.gains.quadratic_forms import Quadratic
 from interval_orbits.checker.symbolic.wording import expression_text
 
 X = ["name", "x"]

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.affine import ball
-from ..core.balls import above, below
-from ..core.report import between, quoted
-from .conditions import STATE, Values
-from .stop_witness import Stop
-from .witness import Execution
+from ...core.affine import ball
+from ...core.balls import above, below
+from ...core.report import between, quoted
+from ..conditions import STATE, Values
+from ..stop_witness import Stop
+from ..witness import Execution
 
 
 @dataclass(frozen=True)

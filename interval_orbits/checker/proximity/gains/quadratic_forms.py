@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_series, fmpq
 
-from ..core.balls import UNIT
+from ...core.balls import UNIT
 
 
 @dataclass(slots=True)

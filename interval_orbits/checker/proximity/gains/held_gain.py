@@ -9,8 +9,8 @@ from functools import cache
 
 from flint import arb, arb_mat
 
-from ..core.affine import Affine, Number, ball, unit_box
-from ..core.balls import UNIT, ZERO
+from ...core.affine import Affine, Number, ball, unit_box
+from ...core.balls import UNIT, ZERO
 
 # The ranges of s0^2, s0 s1 and s1^2, where s0 and s1 are the first two symbols.
 PRODUCTS = arb_mat([[(1 + UNIT) / 2], [UNIT], [(1 + UNIT) / 2]])

@@ -5,44 +5,15 @@ import re
 
 from flint import arb
 
-from ..core.balls import above, below
-from ..core.report import Report, between, quoted
-from ..core.strict_json import rational
-from ..symbolic.wording import expression_text
-from .conditions import FORCE, STATE
-from .flowpipe import Flowpipe
-from .progress import Detour
-from .progress_wording import Progress, course, detour_warning
-from .stop_witness import Stop
-from .witness import Execution
-
-DYNAMICS = {"cwh": "the linear Clohessy-Wiltshire-Hill equations", "nonlinear": "two-body gravity"}
-
-
-def condition_texts(conditions: list) -> list[str]:
-    return [
-        f"{expression_text(a)} {relation} {expression_text(b)}" for a, relation, b in conditions
-    ]
-
-
-def _range(value: list) -> str:
-    return (
-        f"{value[0]} {value[2]}" if value[0] == value[1] else f"{value[0]} .. {value[1]} {value[2]}"
-    )
-
-
-def _controller(mode: dict) -> tuple[str, list[str]]:
-    """Its kind, and lines with every number that defines it."""
-    if "gain" in mode:
-        rows = zip(FORCE, mode["gain"], strict=True)
-        return "gain", [f"{name} = ({', '.join(row)}) . (x, y, vx, vy)" for name, row in rows]
-    kind = next((key for key in ("lqr", "sdlq") if key in mode), None)
-    if kind is None:
-        return "thrusters off", []
-    weights = [f"{x} = diag({', '.join(map(expression_text, mode[kind][x]))})" for x in "QR"]
-    if kind == "sdlq":
-        kind += f" renewed on entry and then every {_range(mode[kind]['period'])}"
-    return kind, weights
+from ...core.balls import above, below
+from ...core.report import Report, between, quoted
+from ...core.strict_json import rational
+from ..flowpipe import Flowpipe
+from ..progress import Detour
+from ..stop_witness import Stop
+from ..witness import Execution
+from .problem import condition_texts, problem_lines
+from .progress import Progress, course, detour_warning
 
 
 def edge_text(statement: dict, stop: Stop) -> str:
@@ -55,34 +26,6 @@ def detour_warnings(statement: dict, detours: set[Detour]) -> tuple[str, ...]:
         detour_warning(mode, condition_texts(statement["modes"][mode]["invariant"])[edge], target)
         for mode, edge, target in sorted(detours)
     )
-
-
-def problem_lines(statement: dict) -> list[str]:
-    initial, units = statement["initial"], statement["units"]
-    sizes = [
-        key for key in ("mu", "orbit_radius", "mean_motion", "mass", "horizon") if key in statement
-    ]
-    lines = [
-        *([f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []),
-        f"Model: planar motion by {DYNAMICS[statement['dynamics']]} near a circular orbit, with "
-        + ", ".join(f"{key} = {_range(statement[key])}" for key in sizes),
-        f"Start: in {quoted(initial['mode'])}, "
-        + ", ".join(f"{x} = {_range(initial[x])}" for x in STATE[:4]),
-        f"Bare numbers are in units of {_range(units['length'])}, {_range(units['time'])} and 1 kg",
-    ]
-    for name, mode in statement["modes"].items():
-        control, numbers = _controller(mode)
-        lines.append(
-            f"  Mode {quoted(name)}: {', '.join([control, *condition_texts(mode['invariant'])])}"
-        )
-        lines += [f"    {line}" for line in numbers]
-    for one in statement["transitions"]:
-        sources, guard = (
-            " or ".join(map(quoted, one["from"])),
-            ", ".join(condition_texts(one["guard"])),
-        )
-        lines.append(f"  From {sources} to {quoted(one['to'])}: {guard or 'at any time'}")
-    return lines
 
 
 def _enclosure(x: arb) -> list[float]:

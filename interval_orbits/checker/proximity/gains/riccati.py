@@ -11,9 +11,9 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import Affine, Number, ball
-from ..core.balls import UNIT
-from ..core.strict_json import double, items, require
+from ...core.affine import Affine, Number, ball
+from ...core.balls import UNIT
+from ...core.strict_json import double, items, require
 from .held_gain import HeldRow, product_terms
 from .quadratic_forms import Quadratic
 

@@ -1,0 +1,1 @@
+"""The gains of regulators, enclosed."""

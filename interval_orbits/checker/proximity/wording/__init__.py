@@ -1,0 +1,1 @@
+"""A proximity problem and its result, in words."""
