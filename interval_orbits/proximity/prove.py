@@ -10,23 +10,29 @@ from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.core.report import quoted
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import fixed_loops
+from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.flow_step import Loop
+from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.progress import continuous, starts_inside
-from interval_orbits.checker.proximity.statement import Plant, read_plant
+from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.checker.proximity.wording.problem import problem_lines
 from interval_orbits.common.result import Result, certify
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.falsification import Falsifier, Suspect
+from interval_orbits.proximity.prover.falsification import Falsifier
 from interval_orbits.proximity.prover.initial_set import require_inside, starts_on_edge
-from interval_orbits.proximity.prover.reachability import Reachability, Stuck
+from interval_orbits.proximity.prover.open_claims import Stuck
+from interval_orbits.proximity.prover.pursuit import GoalPursuit
+from interval_orbits.proximity.prover.reachability import Reachability
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, lqr_hints
 from interval_orbits.proximity.prover.stop_search import StopHunt
+from interval_orbits.proximity.prover.traced import Suspect
 from interval_orbits.proximity.statement import to_statement
 
 JOINT_PATIENCE = 2  # Refinements that all claims share, before the hard ones go on alone.
 MOST_PATIENCE = 16
 PROGRESS_PATIENCE = 6
 PROGRESS_STEPS = 500  # For a pass that only shows progress, plus three times those of the first.
+MAY_STOP = "it cannot be shown that no execution stops, with an invariant on a force that jumps"
 ON_EDGE = "a start lies exactly on its edge, and a proof needs a margin; relax it slightly"
 
 
@@ -46,7 +52,11 @@ def prove_statement(statement: dict, options: Options) -> Result:
             raise InputError(str(error)) from None
         require_inside(plant, loops)
         search = _Search(plant, loops, options)
-        search.run(list(plant.claims), JOINT_PATIENCE)
+        goals = [name for name, claim in plant.claims.items() if claim.goal is not None]
+        if others := [name for name in plant.claims if name not in goals]:
+            search.run(others, JOINT_PATIENCE)
+        for name in goals:
+            search.run([name], JOINT_PATIENCE)
         for patience in range(2 * JOINT_PATIENCE, MOST_PATIENCE + 1, 4):
             for name in search.undecided():
                 search.run([name], patience)
@@ -73,6 +83,7 @@ class _Search:
         self._plant, self._loops, self._options = plant, loops, options
         self._falsifier = Falsifier(plant, loops, options)
         self.covers: list[dict] = []
+        self.pursuits: list[dict] = []  # The covers of claims with a goal.
         self.witnesses: dict[str, dict] = {}
         self.reasons: dict[str, str] = {}  # Why each undecided claim is so.
         self._hopeless: set[str] = set()
@@ -82,7 +93,8 @@ class _Search:
 
     def proof(self, lqr: dict) -> dict:
         stop = {} if self._hunt.witness is None else {"stop": self._hunt.witness}
-        return {"lqr": lqr, "covers": self.covers, "witnesses": self.witnesses} | stop
+        covers = [*self.covers, *self.pursuits]
+        return {"lqr": lqr, "covers": covers, "witnesses": self.witnesses} | stop
 
     def _progress_is_open(self) -> bool:
         return self._hunt.witness is None and not any("progress" in x for x in self.covers)
@@ -95,7 +107,7 @@ class _Search:
 
     def settle_progress(self) -> list[str]:
         """If a claim is kept, learn whether executions stop. Returns the search's warnings."""
-        if not any(cover["claims"] for cover in self.covers):
+        if not (self.pursuits or any(cover["claims"] for cover in self.covers)):
             return []
         if self._progress_is_open():
             plant, loops, most = self._plant, self._loops, PROGRESS_STEPS + 3 * self._work
@@ -119,6 +131,8 @@ class _Search:
         return [x for x in self.reasons if x not in self._hopeless and not self._options.expired()]
 
     def run(self, claims: list[str], patience: int) -> None:
+        if self._plant.claims[claims[0]].goal is not None:
+            return self._pursue(claims[0], patience)
         hunt = self._hunt if self._progress_is_open() else None
         search = Reachability(
             self._plant, self._loops, claims, self._options, self._refute, patience, hunt
@@ -142,15 +156,35 @@ class _Search:
                     self.reasons[name] = ON_EDGE  # Only a witness could settle it.
                     self._hopeless.add(name)
 
-    def _refute(self, name: str, suspect: Suspect) -> bool:
-        if (witness := self._falsifier.witness(self._plant.claims[name], suspect)) is not None:
+    def _pursue(self, name: str, patience: int) -> None:
+        search = GoalPursuit(
+            self._plant, self._loops, self._plant.claims[name], self._options, patience
+        )
+        self.reasons.pop(name, None)
+        try:
+            steps = search.run()
+        except Stuck as stuck:
+            if search.hunt.witness is not None:
+                self.witnesses[name] = search.hunt.witness
+                return
+            self.reasons[name] = str(stuck)
+            self._hopeless |= {name} if stuck.final else set()
+            return
+        if self._provable and search.progress is not None:
+            self.pursuits.append({"claims": [name], "steps": steps, "progress": search.progress})
+        else:
+            self.reasons[name] = MAY_STOP
+            self._hopeless.add(name)
+
+    def _refute(self, name: str, suspect: Suspect, aim: list[Inequality] | None) -> bool:
+        if (witness := self._falsifier.witness(self._plant.claims[name], suspect, aim)) is not None:
             self.witnesses[name] = witness
         return witness is not None
 
     def partial(self, statement: dict, lqr: dict) -> tuple[list[str], list[str]]:
         """The checker's word on the claims that were proved, as a problem of their own: its
         lines and its warnings."""
-        names = [name for cover in self.covers for name in cover["claims"]]
+        names = [name for cover in (*self.covers, *self.pursuits) for name in cover["claims"]]
         if not names:
             return [], []
         smaller = statement | {"claims": {name: statement["claims"][name] for name in names}}

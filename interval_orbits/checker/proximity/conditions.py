@@ -19,15 +19,18 @@ from ..symbolic.expressions import (
     names_in,
     read_expression,
 )
+from .coordinates import FORCES, Names
+from .lengths import length
 
-STATE = ("x", "y", "vx", "vy", "t")
-FORCE = ("Fx", "Fy")
-RHO = ("sqrt", ("+", ("^", "x", fmpq(2)), ("^", "y", fmpq(2))))
-NAMES = {name: name for name in (*STATE, *FORCE)} | {"rho": RHO}
 SIGNS = {"<": (-1,), "<=": (-1,), "==": (1, -1), ">=": (1,), ">": (1,)}  # Of left - right.
 MOST_KINKS = 3  # Terms -c|a| of one g that are split. Each doubles the number of inequalities.
 
-Values = dict[str, Affine]
+
+class Values(dict[str, Affine]):
+    """The coordinates of a set by name. Lengths are enclosed by rule `length`, unless the problem
+    is `plain`."""
+
+    plain = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,12 @@ class Inequality:
         return Inequality(("neg", self.g), not self.strict, self.origin)
 
     @cached_property
+    def names(self) -> set[str]:
+        return names_in(self.g)
+
+    @cached_property
     def has_force(self) -> bool:
-        return bool(names_in(self.g) & set(FORCE))
+        return bool(self.names & FORCES)
 
     @cached_property
     def normal(self) -> tuple[dict[str, fmpq], fmpq, fmpq]:
@@ -63,36 +70,48 @@ class Inequality:
         return size * (constant - sign * their_constant) if parallel else None
 
     @cached_property
-    def _terms(self) -> list[tuple[arb, Expression]]:
-        return [(arb(c), prepared(term)) for c, term in linear_terms(self.g)]
+    def _terms(self) -> dict[bool, list[tuple[arb, Expression]]]:
+        return {}  # By whether the problem is plain.
 
     def __call__(self, values: Values) -> Number:
-        return sum((evaluate(term, values, arb) * c for c, term in self._terms), ZERO)
+        plain = values.plain
+        if plain not in self._terms:
+            self._terms[plain] = [(arb(c), prepared(x, plain)) for c, x in linear_terms(self.g)]
+        return sum((evaluate(term, values, arb) * c for c, term in self._terms[plain]), ZERO)
 
     def holds(self, values: Values) -> bool:
         return ball(self(values)) > 0 if self.strict else ball(self(values)) >= 0
 
 
-def prepared(expression: Expression) -> Expression:
-    """The same, with constants evaluated and sqrt(a^2 + b^2) as one operation, defined at 0."""
+def prepared(expression: Expression, plain: bool = True) -> Expression:
+    """The same, with constants evaluated and each length as one operation, defined at 0."""
     if type(expression) is not tuple:
         return expression
     if not names_in(expression):
         return evaluate(expression, {}, arb)
     operation, x, *rest = expression
-    if operation == "sqrt" and x[0] == "+" and len(x) == 3:
-        squares = [term for term in x[1:] if type(term) is tuple and term[::2] == ("^", 2)]
-        if len(squares) == 2 and all(names_in(term) for term in squares):
-            return ("hypot", *(prepared(term[1]) for term in squares))
-    return (operation, prepared(x), *map(prepared, rest))
+    if operation == "sqrt" and x[0] == "+":
+        terms = x[1:] if plain else _summands(x)
+        if all(type(term) is tuple and term[::2] == ("^", 2) and names_in(term) for term in terms):
+            components = [prepared(term[1], plain) for term in terms]
+            if not plain:
+                return (length, *components)
+            if len(components) == 2:
+                return ("hypot", *components)
+    return (operation, *(prepared(operand, plain) for operand in (x, *rest)))
 
 
-def read_conditions(data: Any, closed: bool) -> list[Inequality]:
+def _summands(x: Expression) -> list[Expression]:
+    is_sum = type(x) is tuple and x[0] == "+"
+    return [term for operand in x[1:] for term in _summands(operand)] if is_sum else [x]
+
+
+def read_conditions(data: Any, closed: bool, names: Names) -> list[Inequality]:
     """Inequalities that all hold iff all the conditions do. With `closed`, < is read as <=."""
     found = []
     for origin, condition in enumerate(items(data, "conditions")):
         left, relation, right = items(condition, "a condition", 3)
-        difference = ("+", read_expression(left, NAMES), ("neg", read_expression(right, NAMES)))
+        difference = ("+", read_expression(left, names), ("neg", read_expression(right, names)))
         for sign in SIGNS[choice(relation, "a relation", SIGNS)]:
             strict = relation in "<>" and not closed
             cases = smooth_cases(("*", fmpq(sign), difference))

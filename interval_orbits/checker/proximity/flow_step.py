@@ -1,155 +1,196 @@
 """One step of the chaser's motion: the linear closed loop, a certified remainder, and the fuel."""
 
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import Affine, Number, ball, dot, middle, resized
-from ..core.balls import UNIT, ZERO
+from ..core.affine import Affine, Number, ball, dot, plus, resized
+from ..core.balls import UNIT, ZERO, length_above
 from ..core.strict_json import require
-from .conditions import FORCE, STATE, Values
-from .fuel import fuel, mean
-from .gains.held_gain import HeldRow, forces
-from .motion.dynamics import (
-    ACCELERATION,
-    COORDINATES,
-    SIZE,
-    VELOCITY,
-    free_motion,
-    gravity_remainder,
-)
-from .motion.exponential import Exponential, exponentials
-from .motion.sweep import ONLY_CLOCK, forcing_of, sweep
-from .statement import Plant
+from ..symbolic.expressions import NOUGHT
+from .closed_loop import Blur, ClosedLoop, Errors
+from .conditions import Values
+from .controller import Controller, Regime
+from .fuel import fuel, fuel_by_length, mean
+from .motion.dynamics import free_motion, gravity_remainder
+from .motion.exponential import Exponential
+from .motion.sweep import Forcing, forcing_of, sweep
+from .plant import Plant
 from .zonotope import Zonotope, without_radii
 
 # These choices affect only how tight a step is. Any others would be as sound.
 PANELS = 6  # Of rule `fuel` under a renewed gain, which makes the force a sawtooth.
-TERMS = 26  # Of the Taylor series for a fixed gain, whose exponentials serve many steps.
-HELD_TERMS = 8  # Likewise for a renewed gain, whose own doubt is far greater than the series'.
 WIDENING = 2  # The box E of rule `remainder` is so many times a first estimate of J |w|,
 LEAST_ROOM = 1e-60  # and this much more, so that it has an inside where w is 0.
 
-Gain = list[list[Number]]
-
 
 class NamedValues(Values):
-    """The state by name, and the force, which is worked out only if it is asked for."""
+    """The states `nominal` + blur by name, and the force, worked out only if it is asked for."""
 
-    def __init__(self, state: list[Affine], gain: Gain) -> None:
-        super().__init__(zip(COORDINATES, state, strict=True))
-        self.state, self.gain = state, gain
+    def __init__(self, loop: "Loop", nominal: list[Affine], blur: Blur | None) -> None:
+        self.loop, self.nominal, self.blur, self.plain = loop, nominal, blur, loop.plant.plain
+        self.state = list(nominal)
+        if blur is not None:
+            self.state[: len(blur.motion)] = plus(nominal[: len(blur.motion)], blur.motion)
+        super().__init__(zip(loop.plant.coordinates.names, self.state, strict=True))
+
+    def command(self, axis: int) -> Affine:
+        controller = self.loop.controller
+        if self.blur is None or controller.varies:  # A gain that varies has no navigation error.
+            return controller.command(self.state, axis)
+        return controller.command(self.nominal, axis) + self.blur.commands[axis]
 
     def __missing__(self, name: str) -> Affine:
-        row = [resized(x, self.state[0].slopes.ncols()) for x in self.gain[FORCE.index(name)]]
-        return self.setdefault(name, dot(self.state[:4], row))
+        command = self.command(self.loop.plant.coordinates.force.index(name))
+        return self.setdefault(name, self.loop.controller.force(command))
 
 
 @dataclass(frozen=True)
 class Step:
-    """`swept` has the symbols of the start, one for time, and one more for each of the start's."""
+    """`swept` has the symbols of the start, one for time, and one more for each of the start's.
+    It includes the blur of rule `errors`, which `end` leaves out."""
 
     swept: list[Affine]
-    values: Values
+    values: NamedValues
     end: Zonotope
-    push: list[Number]  # The acceleration beyond that of the matrix, during the step.
-
-
-def _closed_loop(plant: Plant, gain: Gain) -> arb_mat:
-    """The matrix A of rule `flow`. Its rows and columns for the time and the fuel are 0."""
-    a, free = arb_mat(SIZE, SIZE), free_motion(plant.mean_motion)
-    for i, j in product(range(4), repeat=2):
-        force = gain[i - 2][j] if i in VELOCITY else ZERO
-        a[i, j] = free[i, j] + force / plant.mass
-    return a
+    push: list[Number] | None  # The acceleration beyond the linear system's; None in a coast.
 
 
 class Loop:
-    """The plant under one gain K: two rows of numbers, or two of `HeldRow`, which `varies`.
+    """The plant under one controller and regime; and under constant `errors`, or else under any."""
 
-    By rule `gain`, the middle K0 of one that varies is in the matrix, and K - K0 in the remainder.
-    """
+    def __init__(
+        self,
+        plant: Plant,
+        controller: Controller,
+        regime: Regime | None = None,
+        errors: Errors | None = None,
+        linear_systems: dict[tuple, ClosedLoop] | None = None,
+    ) -> None:
+        own = plant.coordinates
+        self.plant, self.controller, self.errors = plant, controller, errors
+        self.regime = regime = regime or Regime((1.0,) * own.axes, (0.0,) * own.axes)
+        # The loops of one controller share their matrices, and so their exponentials.
+        self._systems, key = linear_systems or {}, (regime.slopes, regime.mass)
+        if key not in self._systems:
+            self._systems[key] = ClosedLoop(plant, controller, regime)
+        self.linear = self._systems[key]
+        known = errors or Errors.none(own.axes)
+        forces = controller.constant_force(regime, known.navigation)
+        self._steady = plus([x / self.linear.mass for x in forces], known.disturbance)
+        self._constant = own.clock + own.acceleration * arb_mat([[x] for x in self._steady])
+        self._last: tuple[tuple, Step] | None = None
 
-    def __init__(self, plant: Plant, gain: list) -> None:
-        self.plant = plant
-        self.varies = type(gain[0]) is HeldRow
-        self._held_rows: list[HeldRow] = gain if self.varies else []
-        self.gain: Gain = [row.forms() for row in self._held_rows] or gain
-        self.thrusts = self.varies or not all(x.is_zero() for row in gain for x in row)
-        k0 = [[middle(x) for x in row] for row in self.gain] if self.varies else gain
-        self._rows_less_k0 = [
-            replace(row, centre=row.centre - arb_mat([[x] for x in middles]))
-            for row, middles in zip(self._held_rows, k0, strict=False)
-        ]
-        self.matrix = _closed_loop(plant, k0)
-        self.exponential = exponentials(self.matrix, HELD_TERMS if self.varies else TERMS)
-        self._last: tuple[Zonotope, fmpq, Step] | None = None
+    def under(self, regime: Regime, errors: Errors | None) -> "Loop":
+        return Loop(self.plant, self.controller, regime, errors, self._systems)
 
-    def values(self, state: list[Affine]) -> Values:
-        return NamedValues(state, self.gain)
+    def blur(self, age: fmpq) -> Blur | None:
+        """What the errors have added, if they have been kept out of the set for this time."""
+        if not self.plant.has_errors:
+            return None
+        if self.errors is None:
+            return self.linear.blur(age)
+        seen = self.errors.navigation  # The steady part of w holds their effect on the state.
+        return Blur([ZERO] * len(seen), [dot(row, seen) for row in self.controller.k0])
 
-    def step(self, start: Zonotope, h: fmpq) -> Step:
+    def values(self, state: list[Affine], age: fmpq = NOUGHT) -> NamedValues:
+        return NamedValues(self, state, self.blur(age))
+
+    def step(self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT) -> Step:
         """Rule `flow`. Every state for a time h, and every state at its end."""
-        if self._last is None or self._last[0] is not start or self._last[1] != h:
-            self._last = start, h, self._step(start, h)
-        return self._last[2]
+        last = self._last
+        if last is None or last[0][0] is not start or last[0][1:] != (h, age):
+            last = self._last = (start, h, age), self._step(start, h, age)
+        return last[1]
 
     def rates(self, step: Step) -> dict[str, arb]:
-        """The derivative A s + w of each coordinate during a step."""
-        w = (ZERO, ZERO, *step.push, arb(1))
-        rows = zip(STATE, self.matrix.tolist(), w, strict=False)
-        return {name: ball(dot(step.swept, row) + forcing) for name, row, forcing in rows}
+        """The derivative A s + w of each coordinate that a condition may name, during a step."""
+        own = self.plant.coordinates
+        push = gravity_remainder(self.plant, step.swept) if step.push is None else step.push
+        push = plus(push, self._steady)
+        if self.plant.has_errors and self.errors is None:
+            push = plus(push, self.linear.noise())
+        rows = zip(own.motion, self.linear.matrix.tolist(), [ZERO] * own.axes + push, strict=False)
+        rates = {name: ball(dot(step.swept, row) + forcing) for name, row, forcing in rows}
+        most_force = length_above([ball(step.values[name]) for name in own.force])
+        return rates | {"t": arb(1), "tau": arb(1), "fuel": most_force * UNIT}
 
-    def _step(self, start: Zonotope, h: fmpq) -> Step:
+    def linear_sweep(self, start: Zonotope, h: fmpq) -> tuple[list[Affine], Zonotope]:
+        """The sweep and the end without the remainder."""
         require(h > 0, "a step must take time")
-        exp = self.exponential(h)
-        linear_sweep, linear_end = sweep(self.matrix, exp, start, ONLY_CLOCK)
-        if self.plant.radius is None and not self.varies:
-            return self._with_fuel(start, linear_sweep, linear_end, h, [ZERO, ZERO])
-        push = self._bounded_push(exp, linear_sweep)
-        swept, end = sweep(self.matrix, exp, start, forcing_of(push, start.generators.ncols()))
-        return self._with_fuel(start, swept, end, h, push)
+        return sweep(self.linear.matrix, self.linear.exponential(h), start, Forcing(self._constant))
 
-    def _bounded_push(self, exp: Exponential, linear_sweep: list[Affine]) -> list[Number]:
+    def _step(self, start: Zonotope, h: fmpq, age: fmpq) -> Step:
+        own, controller = self.plant.coordinates, self.controller
+        (nominal, end), blur = self.linear_sweep(start, h), self.blur(age + h)
+        push: list[Number] = [ZERO] * own.axes
+        uncertain_mass = "mass" in own.extra and controller.thrusts
+        bends = self.plant.radius is not None or controller.limit is not None
+        if bends or controller.varies or uncertain_mass:
+            exp = self.linear.exponential(h)
+            push = self._bounded_push(exp, nominal, blur)
+            w = forcing_of(self._constant, own.acceleration, push)
+            nominal, end = sweep(self.linear.matrix, exp, start, w)
+        values = NamedValues(self, nominal, blur)
+        if controller.thrusts:
+            end = self._add_fuel(start, values, end, h)
+        return Step(values.state, values, end, push)
+
+    def _bounded_push(self, exp: Exponential, linear: list[Affine], blur: Blur | None) -> list:
         """Rule `remainder`. The push on the linear sweep widened by a box E, which no execution
         leaves if J |w| is strictly inside it."""
+        into = self.plant.coordinates.acceleration
 
         def moved_by(push: list[Number]) -> list[arb]:  # J |w|.
-            return (exp.total * (ACCELERATION * arb_mat([[ball(x)] for x in push]))).entries()
+            return (exp.total * (into * arb_mat([[ball(x)] for x in push]))).entries()
 
-        box = [WIDENING * x + LEAST_ROOM * UNIT for x in moved_by(self._push(linear_sweep))]
-        push = self._push([x + room for x, room in zip(linear_sweep, box, strict=True)])
+        first_guess = self._push(NamedValues(self, linear, blur))
+        box = [WIDENING * x + LEAST_ROOM * UNIT for x in moved_by(first_guess)]
+        push = self._push(NamedValues(self, plus(linear, box), blur))
         fits = all(abs(x) < room.rad() for x, room in zip(moved_by(push), box, strict=True))
         require(fits, "the remainder of a step is not proved to be bounded")
         return push
 
-    def _push(self, state: list[Affine]) -> list[Number]:
-        """The true acceleration less that of the matrix: gravity's remainder and (K - K0) s / m."""
-        push = gravity_remainder(self.plant, state)
-        if self.varies:
-            for axis, force in enumerate(forces(self._rows_less_k0, state)):
-                push[axis] += force / self.plant.mass
+    def _commands(self, swept: NamedValues) -> list[Affine]:
+        if self.controller.varies:
+            return self.controller.held_commands(swept.state)
+        return [swept.command(axis) for axis in range(self.plant.coordinates.axes)]
+
+    def _push(self, swept: NamedValues) -> list[Number]:
+        """The true acceleration less the linear one. With m0 the matrix's mass, that is gravity's
+        remainder, the force beyond its line over m0, and F (1 / m - 1 / m0)."""
+        controller, m0 = self.controller, self.linear.mass
+        push = gravity_remainder(self.plant, swept.state)
+        uncertain_mass = "mass" in swept and controller.thrusts
+        commands = self._commands(swept) if uncertain_mass or controller.limit is not None else []
+        if controller.varies or controller.limit is not None:
+            beyond = controller.beyond_line(self.regime, swept.state, commands)
+            push = plus(push, [x / m0 for x in beyond])
+        if uncertain_mass:
+            lightness = 1 / swept["mass"] - 1 / m0
+            push = plus(push, [controller.force(x) * lightness for x in commands])
         return push
 
-    def _with_fuel(
-        self, start: Zonotope, swept: list[Affine], end: Zonotope, h: fmpq, push: list[Number]
-    ) -> Step:
-        """Add the fuel that a step uses to the last coordinate of its sweep and its end."""
-        values = self.values(swept)
-        if not self.thrusts:
-            return Step(swept, values, end, push)
-        if self.varies:
-            values.update(zip(FORCE, forces(self._held_rows, swept), strict=True))
+    def _add_fuel(self, start: Zonotope, values: NamedValues, end: Zonotope, h: fmpq) -> Zonotope:
+        """Add the fuel that a step uses to the `values` of its sweep, and return the end with it."""
+        own, controller = self.plant.coordinates, self.controller
+        if controller.varies:
+            values.update(
+                zip(own.force, map(controller.force, self._commands(values)), strict=True)
+            )
             # With generators for its errors, the momentum cancels from one step to the next.
-            end = without_radii(end.forms(), VELOCITY)
-        after = end.forms()
-        impulse = _impulse(self.plant, start.forms(), swept, after, h)
-        force = [values[name] for name in FORCE]
-        used, so_far = fuel(force, impulse, arb(h), PANELS if self.varies else 1)
-        after[-1] += used
-        swept[-1] = values["fuel"] = swept[-1] + so_far
-        return Step(swept, values, Zonotope.of(after), push)
+            end = without_radii(end.forms(), range(own.axes, 2 * own.axes))
+        after, force = end.forms(), [values[name] for name in own.force]
+        if self.plant.plain:
+            impulse = _impulse(self.plant, start.forms(), values.state, after, h)
+            used, so_far = fuel(force, impulse, arb(h), PANELS if controller.varies else 1)
+        else:
+            used, so_far = fuel_by_length(force, arb(h))
+            used = resized(used, end.generators.ncols())
+        place = own.names.index("fuel")
+        after[place] += used
+        values.state[place] = values["fuel"] = values["fuel"] + so_far
+        return Zonotope.of(after)
 
 
 def _impulse(
@@ -158,7 +199,7 @@ def _impulse(
     """Newton's law in rule `fuel`: the integral of F is m (v1 - v0 - the integral of gravity)."""
     free, remainder = free_motion(plant.mean_motion).tolist(), gravity_remainder(plant, swept)
     symbols, impulse = after[0].slopes.ncols(), []
-    for axis, v in enumerate(VELOCITY):
+    for axis, v in enumerate((2, 3)):  # The places of vx and vy in a plain problem.
         gravity = dot(swept[:4], free[v]) + remainder[axis]
         without_thrust = before[v] + mean(gravity) * arb(h)
         impulse.append((after[v] - resized(without_thrust, symbols)) * plant.mass)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq
 
 from ..core.affine import Affine, ball
 from ..core.balls import ZERO
@@ -13,18 +13,20 @@ from ..core.cover import walk
 from ..core.strict_json import choice, items, require
 from ..core.verified import note, noting
 from ..symbolic.polyhedra import pick
-from .bundles import Bundle, first_bundle, rises
+from .bundles import Bundle, entering, first_bundle, rises
 from .conditions import Inequality, exclude
 from .flow_step import Loop, Step
-from .statement import Plant, Transition
+from .plant import Plant, Transition
 from .zonotope import halves, reduce, tighten, without_radii
 
-STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "reduce": 3, "gain": 2}
+RESTATEMENTS = {"reduce": 3, "gain": 2, "regime": 3, "coast": 1}  # A witness has these too.
+STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "jump": 1, **RESTATEMENTS}
 
 
 @dataclass(frozen=True, eq=False)
 class Threat:
-    """One way to break a claim in one mode: its own inequalities, and then the invariant."""
+    """One way to break a claim in one mode: its own inequalities, the invariant, and the limits
+    of the force."""
 
     claim: str
     condition: int
@@ -35,6 +37,9 @@ class Threat:
 
 def threats(plant: Plant, mode: str, claims: list[str]) -> list[Threat]:
     found, invariant = [], plant.modes[mode].invariant
+    if (limit := plant.modes[mode].force_limit) is not None:
+        sides = product(plant.coordinates.force, (fmpq(-1), fmpq(1)))
+        invariant = [*invariant, *(Inequality(("+", limit, ("*", s, f))) for f, s in sides)]
     for name in claims:
         for parts in plant.claims[name].violations if mode in plant.claims[name].modes else ():
             condition = parts[0].origin if parts else 0
@@ -89,13 +94,15 @@ class Flowpipe:
         if rule == "end":
             exclude(known(bundle), step[1], bundle.values())
             return []
+        if rule == "jump":
+            return [bundle.jumped(bundle.entry and bundle.entry.impulse)]
         if rule != "flow":
             return reshape(bundle, step)
         _, duration, weights, switches = step
         stretch, after = bundle.flow(duration)
         with noting("flow", plant=self.plant, mode=bundle.mode.name, values=stretch.values):
             self._keep_claims(bundle, stretch, weights)
-        self._note_goal(stretch)
+        self._note_goal(bundle, stretch)
         self.latest = stretch
         return [*self._switches(bundle, stretch, switches), after]
 
@@ -113,14 +120,17 @@ class Flowpipe:
             if margin.is_finite():  # Otherwise the sweep is outside the invariant.
                 self.margins[key] = margin.min(self.margins.get(key, margin))
 
-    def _note_goal(self, stretch: Step) -> None:
+    def _note_goal(self, bundle: Bundle, stretch: Step) -> None:
         """Rule `arrival`. Where g = 0, any multiple of g may be added; one cancels the time."""
         g, time_column = self.plant.goal(stretch.values), stretch.swept[0].slopes.ncols() // 2
         clock, found = ball(stretch.values["t"]), {}
         if clock > self.plant.horizon:  # No execution lasts so long.
             return
         self.may_miss |= not (ball(g) > 0 or clock < self.plant.horizon)
-        if ball(g) < 0 or (ball(g) > 0 and clock > 0):
+        # An execution first meets the goal where g = 0, unless it starts there or jumps there.
+        jumped = bundle.entry is not None and bundle.entry.changed & self.plant.goal.names
+        crosses = clock > 0 and not jumped
+        if ball(g) < 0 or (ball(g) > 0 and crosses):
             return
         for name in ("t", "fuel"):
             x = stretch.values[name]
@@ -128,7 +138,7 @@ class Flowpipe:
             if type(g) is Affine:
                 factor = (x.slopes[0, time_column] / g.slopes[0, time_column]).mid()
             bound, level = ball(x), ball(x - g * factor)
-            if level.is_finite() and clock > 0:
+            if level.is_finite() and crosses:
                 if not bound.overlaps(level):
                     return
                 bound = bound.intersection(level)
@@ -155,18 +165,29 @@ class Flowpipe:
 
 
 def entered(plant: Plant, loops: dict[str, Loop], exit: Transition, stretch: Step) -> Bundle:
-    return Bundle(plant.modes[exit.target], loops[exit.target], without_radii(stretch.swept), exit)
+    states = without_radii(stretch.swept, range(len(plant.coordinates.motion)))
+    return entering(plant, loops, exit, states)
 
 
 def known(bundle: Bundle) -> list[Inequality]:
     """What holds of every execution in a bundle."""
-    return [*bundle.mode.invariant, *(bundle.entry.on_entry if bundle.entry else ())]
+    if bundle.entry is None:
+        return bundle.mode.invariant
+    if bundle.jump_due:
+        return bundle.entry.on_entry
+    return [*bundle.mode.invariant, *bundle.entry.after_jump]
 
 
 def reshape(bundle: Bundle, step: list) -> list[Bundle]:
     """Apply a rule that describes the same executions anew."""
     if step[0] == "gain":
         return [bundle.renewed(step[1])]
+    if step[0] == "regime":
+        return [bundle.in_regime(step[1], step[2])]
+    if step[0] == "coast":
+        return [bundle.coasting()]
+    if step[0] == "tighten" or bundle.loop.controller.varies:
+        bundle = bundle.whole()
     if step[0] == "halve":
         return [bundle.reshaped(half) for half in halves(bundle.states, step[1])]
     if step[0] == "reduce":
@@ -178,11 +199,10 @@ def reshape(bundle: Bundle, step: list) -> list[Bundle]:
 def only_back(bundle: Bundle, exit: Transition, stretch: Step) -> bool:
     """Rule `back`. The transition can be taken only at once, and only undoes the last one."""
     plant = bundle.loop.plant
-    if (
-        bundle.entry is None
-        or exit.target != bundle.entry.source
-        or plant.modes[exit.target].period
-    ):
+    if bundle.entry is None or exit.target != bundle.entry.source:
+        return False
+    restarts = plant.modes[exit.target].period or exit.target in plant.timed
+    if restarts or exit.impulse or bundle.entry.impulse:
         return False
     for opposite in (part.negated() for part in exit.known):
         gaps = (opposite.excess(other) for other in known(bundle))

@@ -10,6 +10,7 @@ from flint import arb, arb_mat
 
 from ..core.affine import Affine, ball, dot, resized, unit_box
 from ..core.balls import UNIT, ZERO, length_above
+from .lengths import length
 from .zonotope import radii
 
 
@@ -51,7 +52,14 @@ def fuel(force: list[Affine], impulse: list[Affine], h: arb, panels: int) -> tup
     """
     u, beyond_u = _over_panels(_Force.of(force), panels)
     used = dot(impulse, u.entries()) + resized(beyond_u * (h / panels), impulse[0].slopes.ncols())
-    return used, _so_far(force, used, h)
+    return used, _so_far(force[0].hypot(force[1]), used, h)
+
+
+def fuel_by_length(force: list[Affine], h: arb) -> tuple[Affine, Affine]:
+    """The same from the force alone, in any dimension and whatever else moves the chaser."""
+    rate = length(force)
+    used = mean(rate) * h
+    return used, _so_far(rate, used, h)
 
 
 def _over_panels(force: _Force, panels: int) -> tuple[arb_mat, Affine]:
@@ -92,11 +100,10 @@ def _on_panel(force: _Force, middle: arb, panels: int) -> tuple[arb_mat, arb]:
     return arb_mat(1, 2, [cos, sin]), greatest_excess / 2 * (1 + UNIT)  # From 0 to that.
 
 
-def _so_far(force: list[Affine], used: Affine, h: arb) -> Affine:
-    """If |F| is within r of a constant, the fuel is within r h / 2 of the line to `used`."""
-    size = force[0].slopes.ncols()
+def _so_far(rate: Affine, used: Affine, h: arb) -> Affine:
+    """If the rate |F| is within r of a constant, the fuel is within r h / 2 of the line to `used`."""
+    size = rate.slopes.ncols()
     symbols = size // 2
-    rate = force[0].hypot(force[1])
     steady_rate = Affine(rate.centre.mid(), mean(rate).slopes.mid())
     ripple = ball(rate - resized(steady_rate, size))  # At most r in size.
     elapsed = Affine.input(arb(0.5), arb(0.5), symbols, size)  # (1 + tau) / 2.

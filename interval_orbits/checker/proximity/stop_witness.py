@@ -6,11 +6,11 @@ from typing import Any
 from ..core.affine import ball
 from ..core.strict_json import require, table
 from ..symbolic.polyhedra import pick
-from .bundles import Bundle, rises
+from .bundles import Bundle, entering, rises
 from .condition_edges import contradicts, defined, implied, on_edge
 from .conditions import Inequality, Values
 from .flow_step import Loop, Step
-from .statement import Plant
+from .plant import Plant
 from .witness import Execution, replay
 from .zonotope import Zonotope
 
@@ -35,8 +35,7 @@ def stop(execution: Execution, duration: Any, index: Any) -> Stop:
     bundle = execution.bundle
     *invariant, horizon = bundle.mode.invariant
     edge = pick(index, invariant, "an edge")
-    inside = execution.satisfies(bundle.mode.invariant, bundle.values())
-    require(inside, "an execution may be outside its invariant before it stops")
+    execution.require_inside()
     step, later = bundle.flow(duration)
     # 1. The flow ends within the step, before the horizon.
     ends = defined([edge], step.values) and ball(edge(later.values())) < 0
@@ -65,9 +64,17 @@ def _dead_ends(execution: Execution, edge: Inequality, step: Step, h: Any) -> tu
     while pending:
         source, values = pending.pop()
         for exit in plant.exits[source]:
-            if exit.target in seen or any(fails(part, values) for part in exit.known):
+            if any(fails(part, values) for part in exit.known):
                 continue
             mode, loop = plant.modes[exit.target], execution.loops[exit.target]
+            if exit.impulse or exit.target in plant.timed:  # It leads to another state.
+                before = entering(plant, execution.loops, exit, Zonotope.of(step.swept))
+                after = before.jumped(exit.impulse).values()
+                barred = any(ball(part(after)) < 0 for part in mode.invariant)
+                require(barred, "an execution may go on after a jump")
+                continue
+            if exit.target in seen:
+                continue
             onward, _ = Bundle(mode, loop, Zonotope.of(step.swept)).flow(h)
             falls_at_once = (
                 fails(replace(part, strict=True), onward.values)

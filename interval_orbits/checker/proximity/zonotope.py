@@ -45,7 +45,7 @@ class Zonotope:
         return [Affine(centre, arb_mat([row])) for centre, row in pairs]
 
 
-def without_radii(forms: list[Affine], rows: tuple[int, ...] = (0, 1, 2, 3)) -> Zonotope:
+def without_radii(forms: list[Affine], rows: range) -> Zonotope:
     """The same set, with a generator for the radius of these rows, so that later uses cancel."""
     columns = [[x.centre.rad() if j == k else ZERO for j, x in enumerate(forms)] for k in rows]
     centred = [Affine(x.centre.mid(), x.slopes) if k in rows else x for k, x in enumerate(forms)]

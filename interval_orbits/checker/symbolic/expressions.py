@@ -42,6 +42,8 @@ def evaluate(expression: Expression, values: Mapping[str, Any], number: Callable
     operation = expression[0]
     if operation == "pi":
         return number(arb.pi())
+    if callable(operation):  # Never read from a file: a rule has put it in place of a formula.
+        return operation([evaluate(operand, values, number) for operand in expression[1:]])
     first = evaluate(expression[1], values, number)
     if operation == "^":
         return first ** expression[2]

@@ -7,7 +7,7 @@ from typing import Any
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.checker.core.report import quoted
-from interval_orbits.checker.proximity.conditions import FORCE
+from interval_orbits.checker.proximity.coordinates import FORCES as FORCE
 from interval_orbits.checker.proximity.wording.problem import condition_texts
 from interval_orbits.proximity.abort_map.deadlines import Schedule, names, window
 

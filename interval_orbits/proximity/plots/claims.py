@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from interval_orbits.checker.proximity.conditions import Inequality
-from interval_orbits.checker.proximity.statement import Claim
+from interval_orbits.checker.proximity.plant import Claim
 from interval_orbits.checker.symbolic.expressions import evaluate, names_in
 from interval_orbits.proximity.plots.flowpipe import Array, Pair
 

@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.strict_json import Invalid, rational
 from interval_orbits.checker.proximity.bundles import Bundle
-from interval_orbits.checker.proximity.conditions import FORCE, STATE, Values
+from interval_orbits.checker.proximity.conditions import Values
 from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.flowpipe import Flowpipe
-from interval_orbits.checker.proximity.statement import Plant
+from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.witness import start_at
 
 Array = NDArray[np.float64]
 Pair = tuple[str, str]
 
-NAMES = (*STATE, *FORCE, "fuel")
+FORCE = ("Fx", "Fy")
+NAMES = ("x", "y", "vx", "vy", "t", *FORCE, "fuel")
 PIECES = 6000  # A proof's steps are as long as its claims allow, so they are cut up to be drawn.
 MOST_CUTS = 64
 

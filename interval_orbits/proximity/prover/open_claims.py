@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.flowpipe import Threat, threats
-from interval_orbits.checker.proximity.statement import Plant
-from interval_orbits.proximity.prover.falsification import Suspect
+from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.separating_weights import (
     Lines,
     Separation,
@@ -17,12 +17,15 @@ from interval_orbits.proximity.prover.separating_weights import (
     separate,
 )
 from interval_orbits.proximity.prover.step_attempts import Attempt
-from interval_orbits.proximity.prover.zonotope_reshaping import Traced
+from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one step may cost.
 EASING = 1.5  # A claim is eased by so many times the depth to which it seems broken,
 LEAST_DEPTH = 1e-12  # which counts as at least this.
 MOST_EASING = 1e100
+
+# Is given a claim, a suspect, and perhaps inequalities to steer it toward. True if it breaks it.
+Refute = Callable[[str, Suspect, list[Inequality] | None], bool]
 
 
 class Stuck(Exception):
@@ -39,11 +42,9 @@ class OpenClaims:
     `refute` is offered each suspect execution, and says whether it broke the claim.
     """
 
-    def __init__(
-        self, plant: Plant, names: list[str], refute: Callable[[str, Suspect], bool]
-    ) -> None:
+    def __init__(self, plant: Plant, names: list[str], refute: Refute) -> None:
         self.names = list(names)
-        self._refute = refute
+        self._refute, self._plain = refute, plant.plain
         self._threats = {mode: threats(plant, mode, names) for mode in plant.modes}
         self._least_margins: dict[Threat, float] = {}
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
@@ -61,10 +62,14 @@ class OpenClaims:
         self.names[:] = [name for name in self.names if name not in doubted]
 
     def try_neighbours(self, origin: np.ndarray) -> None:
-        """Try to refute each doubted claim by other starts in the piece, near its worst suspect."""
+        """Try to refute each doubted claim near its worst suspect: from the corners of the
+        piece, where those are few, and by steering."""
         for threat in self._eased_by:
-            others = self._suspects[threat].neighbours(origin)
-            if threat.claim in self.names and any(self._refute(threat.claim, x) for x in others):
+            worst = self._suspects[threat]
+            tries = [(worst, threat.inequalities[: threat.own])]
+            if self._plain:
+                tries = [*((x, None) for x in worst.neighbours(origin)), *tries]
+            if threat.claim in self.names and any(self._refute(threat.claim, *x) for x in tries):
                 self.names.remove(threat.claim)
 
     def note_margins(self, attempt: Attempt) -> None:
@@ -108,9 +113,9 @@ class OpenClaims:
         again wherever the claim seems broken much more badly: the first place is only the edge.
         """
         symbols = deepest(threat.inequalities, attempt.lines, threat.own)
-        suspect = Suspect(traced.swept_origin() @ [1, *symbols], traced.path)
+        suspect = traced.suspect(attempt.step, symbols)
         self._suspects[threat] = suspect
-        if self._refute(threat.claim, suspect):
+        if self._refute(threat.claim, suspect, None):
             self.names.remove(threat.claim)
             return
         lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]

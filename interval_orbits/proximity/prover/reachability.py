@@ -2,43 +2,58 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import Bundle, first_bundle
 from interval_orbits.checker.proximity.flow_step import Loop
-from interval_orbits.checker.proximity.flowpipe import entered, known
-from interval_orbits.checker.proximity.statement import Plant
+from interval_orbits.checker.proximity.flowpipe import entered, known, reshape
+from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
-from interval_orbits.proximity.prover.falsification import Suspect
-from interval_orbits.proximity.prover.open_claims import OpenClaims, Stuck
+from interval_orbits.proximity.prover.open_claims import OpenClaims, Refute, Stuck
+from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, renewal
+from interval_orbits.proximity.prover.scale import Scale
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.stop_search import StopHunt, Watch
-from interval_orbits.proximity.prover.zonotope_reshaping import Scale, Traced
+from interval_orbits.proximity.prover.traced import Traced
 
 TOLERANCE = 4e-3  # Of a set handed to another mode, as a share of the state's size, at first.
 GAIN_TOLERANCE = 2.5e-3  # Of the force that a renewed gain leaves in doubt.
 HALVINGS = 3  # Of the initial set, for that reason alone.
 BAND_HALVINGS = 6  # Likewise, where a set grows as wide as a dead band.
 FIRST_RUNG = 3 * RUNGS  # A step at most doubles the last, which at the start counts as this.
+COAST_STEP = 0.1  # Radians of the orbit. Likewise, at the start of a coast.
 SHORTEST = 45 * RUNGS
 NEAR_GUARD = 30  # A step that first touches a guard is so many times sharper than the tolerance.
 MOST_DOUBTS = 3  # Times that one step is shortened for the sake of a margin.
 NO_PROGRESS = 1e-9  # A share of the horizon. A cycle of modes that takes less counts as endless.
 RUNAWAY = 1e3  # A state so many times the initial one is not the fault of coarse steps.
-MOST_SWITCHES = 200
+MOST_SWITCHES = 2000
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
 
 
 class _Bent(Exception):
     """A piece is too wide for its gain or a dead band, along these sides of the initial set."""
+
+
+@dataclass(frozen=True)
+class _Branch:
+    """A bundle that is still to be followed. With an `exit`, it is the executions that take that
+    transition during the `latest` step of the bundle."""
+
+    traced: Traced
+    entries: dict[str, float]  # When each mode on its path was last entered.
+    latest: Attempt | None = None
+    exit: int | None = None
+    is_new: bool = True  # It has not flowed in its mode.
 
 
 def _leading_to(plant: Plant, mode: str) -> set[str]:
@@ -65,7 +80,7 @@ class Reachability:
         loops: dict[str, Loop],
         claims: list[str],
         options: Options,
-        refute: Callable[[str, Suspect], bool],
+        refute: Refute,
         patience: int,
         hunt: StopHunt | None = None,
         most_steps: float = math.inf,
@@ -79,7 +94,9 @@ class Reachability:
         self._patience = patience
         self._claims = OpenClaims(plant, claims, refute)
         self.open = self._claims.names  # The same list.
-        self._wants_goal = len(claims) == len(plant.claims)  # The first pass also bounds the fuel.
+        self._wants_goal = (
+            len(claims) == sum(x.goal is None for x in plant.claims.values()) > 0
+        )  # The first pass also bounds the fuel.
         self._endless_at: int | None = None
         self._ladder = Ladder(plant.horizon)
         self._scale = Scale(plant)
@@ -92,13 +109,11 @@ class Reachability:
 
     def run(self) -> list[list]:
         """The cover for the claims that are still open at the end."""
-        bundle = first_bundle(self._plant, self._loops, self._plant.initial)
-        states = bundle.states
-        origin = np.hstack([shapes.floats(states.centre), shapes.floats(states.generators)])[:4]
-        self._first_size = self._scale.size(np.abs(origin).sum(axis=1))
+        start = Traced.at_start(first_bundle(self._plant, self._loops, self._plant.initial))
+        self._first_size = self._scale.size(np.abs(start.origin).sum(axis=1))
         ways = []
         try:
-            self._piece(Traced(bundle, origin), 0, 1.0)
+            self._piece(start, 0, 1.0)
         except Invalid as error:
             raise Stuck(f"the reachable set cannot be followed: {error}") from None
         for step in self._steps:
@@ -138,7 +153,7 @@ class Reachability:
         self._level, self._stepper.tolerance = level, TOLERANCE / 3 ** ((level + 1) // 2)
         self._claims.begin_piece()
         self._watch.begin(traced.origin, level)
-        self._follow(traced, FIRST_RUNG, {})
+        self._follow(traced)
         blocked = self._watch.finish()
         self._claims.try_neighbours(traced.origin)
         if self._endless_at is not None:
@@ -152,7 +167,7 @@ class Reachability:
     def _refine(self, traced: Traced, level: int, share: float) -> None:
         """By turns, follow a piece with finer steps, and in halves across its widest side."""
         generators = traced.origin[:, 1:].T
-        sizes = [self._scale.size(generator) for generator in generators]
+        sizes = [self._scale.width(generator) for generator in generators]
         if not any(sizes) or level % 2 == 0:
             return self._piece(traced, level + 1, share)
         widest = generators[int(np.argmax(sizes))]
@@ -164,25 +179,52 @@ class Reachability:
         for half in halves:
             self._piece(half, level, share / 2)
 
-    def _follow(self, traced: Traced, rung: int, entries: dict[str, float]) -> None:
-        """Follow a bundle to its end. `entries` has when each mode on its path was last entered."""
-        touching = [True] * len(self._plant.exits[traced.bundle.mode.name])
-        while self.open or self._wants_goal or self._watch.insists:
-            self._count_work(traced)
-            if self._ends(traced.bundle):
+    def _follow(self, traced: Traced) -> None:
+        """Follow a bundle and all that branch from it to their ends, in the order of a cover."""
+        pending = [_Branch(traced, {})]
+        while pending:
+            if not (self.open or self._wants_goal or self._watch.insists):
+                self.whole = False
                 return
-            traced = self._renew(self._reduce_if_due(traced))
-            longest = self._ladder.first(traced.bundle, max(rung - RUNGS, 0))
-            attempt = self._choose(traced, longest, touching)
-            h = self._ladder.duration(traced.bundle, attempt.rung)
-            weights = self._claims.weights(traced.bundle, attempt)
-            self._steps.append(["flow", str(h), weights, attempt.switches, attempt.ways])
-            self._watch.note(traced, attempt)
-            touching = [hint == "take" for hint in attempt.switches]
-            for index in (k for k, take in enumerate(touching) if take):
-                self._enter(traced, attempt, index, entries)
-            traced, rung = traced.moved(attempt.after), attempt.rung
-        self.whole = False
+            branch = pending.pop()
+            pending += self._advance(branch) if branch.exit is None else self._enter(branch)
+
+    def _advance(self, branch: _Branch) -> list[_Branch]:
+        """Close a bundle, or let it flow for a step. Returns what is left, the next one last."""
+        traced, latest = branch.traced, branch.latest
+        self._count_work(traced)
+        if self._ends(traced.bundle):
+            return []
+        traced = self._prepared(traced, branch.is_new)
+        touching = [True] * len(self._plant.exits[traced.bundle.mode.name])
+        if latest is not None and not branch.is_new:
+            touching = [hint == "take" for hint in latest.switches]
+        rung = FIRST_RUNG if latest is None else latest.rung
+        if branch.is_new and traced.bundle.coast:
+            rung = min(rung, self._ladder.rung_of(COAST_STEP / float(self._plant.mean_motion)))
+        stride = 2 * RUNGS if traced.bundle.coast else RUNGS
+        attempt = self._choose(
+            traced, self._ladder.first(traced.bundle, max(rung - stride, 0)), touching
+        )
+        h = self._ladder.duration(traced.bundle, attempt.rung)
+        weights = self._claims.weights(traced.bundle, attempt)
+        self._steps.append(["flow", str(h), weights, attempt.switches, attempt.ways])
+        self._watch.note(traced, attempt)
+        taken = [k for k, hint in enumerate(attempt.switches) if hint == "take"]
+        return [
+            _Branch(traced.moved(attempt.after), branch.entries, attempt, is_new=False),
+            *(_Branch(traced, branch.entries, attempt, index) for index in reversed(taken)),
+        ]
+
+    def _prepared(self, traced: Traced, is_new: bool) -> Traced:
+        """After the steps that are due, or worth taking, before a flow."""
+        traced = self._renew(self._reduce_if_due(traced))
+        step = ["coast"] if is_new and is_long_drift(traced.bundle) else new_regime(traced.bundle)
+        if step is not None:
+            with suppress(Invalid):  # A chaser that is too far for a coast flows as any other.
+                traced = replace(traced, bundle=reshape(traced.bundle, step)[0])
+                self._steps.append(step)
+        return traced
 
     def _count_work(self, traced: Traced) -> None:
         """Count a step, give up if there have been too many, and report how far the pass is."""
@@ -192,7 +234,9 @@ class Reachability:
         if self._endless_at is not None and len(self._steps) > self._endless_at + LAST_HUNT:
             raise Stuck(ENDLESS, final=True)
         if not traced.path:
-            elapsed = float(traced.bundle.states.centre[4, 0]) / float(self._plant.horizon)
+            elapsed = float(traced.bundle.states.centre[self._scale.count, 0]) / float(
+                self._plant.horizon
+            )
             self._options.report(max(self._done, elapsed), traced.bundle.mode.name)
 
     def _ends(self, bundle: Bundle) -> bool:
@@ -207,7 +251,11 @@ class Reachability:
     def _reduce_if_due(self, traced: Traced) -> Traced:
         """Never while a gain is held, of which that would leave only the range."""
         bundle, tolerance = traced.bundle, self._stepper.tolerance / 100
-        if bundle.held > 0 or not shapes.needs_reduction(bundle, self._scale, tolerance):
+        if (
+            bundle.held > 0
+            or bundle.coast
+            or not shapes.needs_reduction(bundle, self._scale, tolerance)
+        ):
             return traced
         return self._reshape(shapes.reduced, traced, self._scale)
 
@@ -236,13 +284,18 @@ class Reachability:
         self._steps.append(found[0])
         return found[1]
 
-    def _enter(
-        self, parent: Traced, attempt: Attempt, index: int, entries: dict[str, float]
-    ) -> None:
-        """Follow the executions that take a transition during a step."""
+    def _enter(self, branch: _Branch) -> list[_Branch]:
+        """The executions that take a transition during a step, as a bundle of its target."""
+        parent, attempt, index, entries = branch.traced, branch.latest, branch.exit, branch.entries
+        assert attempt is not None and index is not None
         exit = self._plant.exits[parent.bundle.mode.name][index]
         bundle = entered(self._plant, self._loops, exit, attempt.step)
-        traced = self._cut(parent.entering(bundle, attempt.step, index), parent.origin.shape[1] - 1)
+        traced = self._cut(parent.entering(bundle, attempt.step, index), attempt.lines.size // 2)
+        if traced.bundle.jump_due:
+            if self._ends(traced.bundle):
+                return []
+            self._steps.append(["jump"])
+            traced = traced.jumped()
         clock = traced.bundle.values()["t"]
         earliest = float((clock.centre + clock.spread()).lower())
         last_entry = entries.get(exit.target, -math.inf)
@@ -257,8 +310,8 @@ class Reachability:
             raise Stuck(f"executions may switch more than {MOST_SWITCHES} times", final=True)
         if stalled:
             self._endless_at = self._endless_at or len(self._steps)
-        else:
-            self._follow(traced, attempt.rung, entries | {exit.target: earliest})
+            return []
+        return [_Branch(traced, entries | {exit.target: earliest}, attempt)]
 
     def _cut(self, traced: Traced, time_symbol: int) -> Traced:
         """Cut a sweep that has entered a mode down to what is known of it, by rule `tighten`."""
@@ -277,7 +330,11 @@ class Reachability:
         finest = min(18 + 3 * self._level, 36) * RUNGS  # For the sake of a claim.
         while rung < SHORTEST:
             attempt = self._stepper.attempt(bundle, rung)
-            if attempt is None or attempt.blur > self._stepper.tolerance:
+            if (
+                attempt is None
+                or attempt.blur > self._stepper.tolerance
+                or not self._suits(traced, attempt)
+            ):
                 rung += RUNGS
                 continue
             fresh = [k for k, x in enumerate(attempt.switches) if x == "take" and not touching[k]]
@@ -285,7 +342,8 @@ class Reachability:
                 if attempt.blur > self._stepper.tolerance / NEAR_GUARD:
                     rung += RUNGS  # Come up close to a guard, so that one step can cross it.
                     continue
-                attempt = self._stepper.across(bundle, attempt, fresh[0])
+                across = self._stepper.across(bundle, attempt, fresh[0])
+                attempt = across if self._suits(traced, across) else attempt
             failed, loose = self._claims.judge(bundle, attempt)
             # In a cycle of modes, each further step across a guard multiplies all later work.
             sharpen = loose and doubts < MOST_DOUBTS and not self._enters_cycle(bundle, attempt)
@@ -303,6 +361,10 @@ class Reachability:
             "the reachable set grows too large, or a condition is undefined on it",
             final=not size < RUNAWAY * self._first_size,
         )
+
+    def _suits(self, traced: Traced, attempt: Attempt) -> bool:
+        """False if the purpose of the pass asks for a shorter step."""
+        return True
 
     def _enters_cycle(self, bundle: Bundle, attempt: Attempt) -> bool:
         """True if the step takes a transition after which its own mode may come again."""

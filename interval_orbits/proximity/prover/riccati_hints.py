@@ -10,12 +10,11 @@ from interval_orbits.checker.core.affine import ball, middle
 from interval_orbits.checker.core.balls import above, below
 from interval_orbits.checker.core.report import between, quoted
 from interval_orbits.checker.proximity.bundles import Bundle
-from interval_orbits.checker.proximity.conditions import STATE
 from interval_orbits.checker.proximity.gains.riccati import PAIRS
 from interval_orbits.checker.proximity.motion.dynamics import free_motion
-from interval_orbits.checker.proximity.statement import Mode, Plant
+from interval_orbits.checker.proximity.plant import Mode, Plant
 from interval_orbits.checker.symbolic.expressions import evaluate
-from interval_orbits.proximity.prover.zonotope_reshaping import floats
+from interval_orbits.proximity.prover.scale import floats
 
 
 class DoubtfulWeight(InputError):
@@ -27,8 +26,9 @@ def riccati_hint(plant: Plant, mode: Mode, q: Sequence[float]) -> list[float]:
 
     SciPy's solver is slow to import and to call, which tells where gains are many.
     """
+    q = [q[k] for k in (0, 1, len(q) // 2, len(q) // 2 + 1)]  # Motion along z needs no hint.
     free, weights, one = floats(free_motion(plant.mean_motion)), np.diag(q), np.eye(4)
-    s = np.diag([0, 0, *(1 / float(plant.mass**2 * r) for r in mode.force_weights)])
+    s = np.diag([0, 0, *(1 / float(plant.mass**2 * r) for r in mode.force_weights[:2])])
     rates, vectors = np.linalg.eig(np.block([[free, -s], [-weights, -free.T]]))
     stable = vectors[:, np.argsort(rates.real)[:4]]
     try:
@@ -65,7 +65,7 @@ def renewal(bundle: Bundle) -> list | None:
         if not ball(weight) > 0:
             ranges = (
                 f"{x} = {between(below(ball(values[x])), above(ball(values[x])), '', 6)}"
-                for x in STATE
+                for x in (*bundle.loop.plant.coordinates.motion, "t")
             )
             fault = "zero or negative" if ball(weight).is_finite() else "undefined"
             raise DoubtfulWeight(

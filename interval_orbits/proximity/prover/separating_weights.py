@@ -118,6 +118,8 @@ def deepest(parts: Sequence[Inequality], lines: Lines, own: int) -> Array:
     from scipy.optimize import linprog
 
     rows = [(k, lines[part]) for k, part in enumerate(parts) if math.isfinite(lines[part].radius)]
+    if not rows:
+        return np.zeros(lines.size)
     sizes = [max(line.spread + line.radius, 1e-300) for _, line in rows]
     matrix = [
         [*(-x.slopes / size), float(k < own)] for (k, x), size in zip(rows, sizes, strict=True)

@@ -6,12 +6,11 @@ from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.flow_step import Step
 from interval_orbits.checker.proximity.flowpipe import Threat, only_back
-from interval_orbits.checker.proximity.statement import Plant
-from interval_orbits.proximity.prover import zonotope_reshaping as shapes
+from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.progress_hints import Blockage
+from interval_orbits.proximity.prover.scale import Scale
 from interval_orbits.proximity.prover.separating_weights import Lines, Separation, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
-from interval_orbits.proximity.prover.zonotope_reshaping import Scale
 
 FUEL_TOLERANCE = 0.003  # Of what a step uses, where the problem has an arrival.
 
@@ -46,15 +45,18 @@ class Stepper:
         except Invalid:
             return None
         size = self._scale.size(
-            [abs(float(x.centre)) + float(x.spread().rad()) for x in step.swept[:4]]
+            [
+                abs(float(x.centre)) + float(x.spread().rad())
+                for x in step.swept[: self._scale.count]
+            ]
         )
         if not size < 1e30:
             return None
-        added = shapes.added_error(bundle, step, self._ladder.duration(bundle, rung), self._scale)
+        added = self._scale.added_error(bundle, step, self._ladder.duration(bundle, rung))
         if added > self.tolerance / 30:
             return None
-        turning = self._close_fuel and rung < 12 * RUNGS and not bundle.loop.varies
-        if turning and shapes.fuel_error(bundle, step, self._plant) > self._fuel_tolerance:
+        turning = self._close_fuel and rung < 12 * RUNGS and not bundle.loop.controller.varies
+        if turning and self._scale.fuel_error(bundle, step) > self._fuel_tolerance:
             return None
         lines, switches = Lines(step.values), []
         for exit in self._plant.exits[bundle.mode.name]:
@@ -62,16 +64,25 @@ class Stepper:
             switches.append(
                 apart.weights if apart else "back" if only_back(bundle, exit, step) else "take"
             )
-        blur = 0.0
-        if "take" in switches:
-            own, start = bundle.states.generators.ncols() + 1, bundle.states.centre.entries()
-            errors = [
-                max(float(x.centre.rad()) - 2 * float(before.rad()), 0)
-                + sum(abs(float(s)) for s in x.slopes.entries()[own:])
-                for x, before in zip(step.swept[:4], start, strict=False)
-            ]
-            blur = self._scale.size(errors) / max(size, 1e-300)
+        blur = self._blur(bundle, step) / max(size, 1e-300) if "take" in switches else 0.0
         return Attempt(rung, step, after, lines, switches, blur)
+
+    def _blur(self, bundle: Bundle, step: Step) -> float:
+        """The size of the errors of a sweep, but for those that its set has at any instant."""
+        own, count = len(step.swept[0].slopes.entries()) // 2 + 1, self._scale.count
+        lasting = [2 * float(x.rad()) for x in bundle.states.centre.entries()[:count]]
+        if step.values.blur is not None:
+            lasting = [
+                x + float(y.rad()) for x, y in zip(lasting, step.values.blur.motion, strict=True)
+            ]
+        if bundle.coast is not None:
+            lasting = [2 * float(x.rad()) for x in step.end.centre.entries()[:count]]
+        errors = [
+            max(float(x.centre.rad()) - before, 0)
+            + sum(abs(float(s)) for s in x.slopes.entries()[own:])
+            for x, before in zip(step.swept, lasting, strict=False)
+        ]
+        return self._scale.size(errors)
 
     def across(self, bundle: Bundle, short: Attempt, index: int) -> Attempt:
         """The shortest step after which a transition is out of reach, if that is accurate."""

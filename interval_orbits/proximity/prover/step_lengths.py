@@ -1,5 +1,6 @@
 """The lengths that a step may have: few, so that their matrix exponentials are shared."""
 
+import math
 from functools import cache
 
 from flint import fmpq
@@ -14,6 +15,10 @@ class Ladder:
 
     def __init__(self, longest: fmpq) -> None:
         self.length = cache(lambda rung: longest * fmpq(8 - rung % RUNGS, 8 << rung // RUNGS))
+
+    def rung_of(self, length: float) -> int:
+        """One of about this length."""
+        return max(round(RUNGS * math.log2(float(self.length(0)) / length)), 0)
 
     def duration(self, bundle: Bundle, rung: int) -> fmpq:
         """The length of a rung, cut short where the bundle's gain is to be renewed."""

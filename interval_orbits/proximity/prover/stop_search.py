@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.flow_step import Loop
-from interval_orbits.checker.proximity.progress import WaysOn
-from interval_orbits.checker.proximity.statement import Plant
+from interval_orbits.checker.proximity.plant import Claim, Plant
+from interval_orbits.checker.proximity.progress import ways_from
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.falsification import Falsifier, Suspect
+from interval_orbits.proximity.prover.falsification import Falsifier
 from interval_orbits.proximity.prover.progress_hints import Blockage, ways_on
 from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.zonotope_reshaping import Traced
+from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MOST_FLIGHTS = 40  # For one problem.
 SPARE_STEPS = 40  # Of each piece, that may be shortened to find a way on from an invariant's edge.
@@ -22,9 +23,13 @@ SPARE_STEPS = 40  # Of each piece, that may be shortened to find a way on from a
 
 class StopHunt:
     """Is told of each suspect. The first ones are often only the edge of an enclosure, and the
-    later ones much alike, so it flies ever fewer of them."""
+    later ones much alike, so it flies ever fewer of them. If a claim is `pursued`, a witness must
+    miss its goal, and may also run out of time."""
 
-    def __init__(self, plant: Plant, loops: dict[str, Loop], options: Options) -> None:
+    def __init__(
+        self, plant: Plant, loops: dict[str, Loop], options: Options, pursued: Claim | None = None
+    ) -> None:
+        self.pursued = pursued
         self._plant, self._loops, self._options = plant, loops, options
         self._falsifier = Falsifier(plant, loops, options)
         self._offered = self._flights = 0
@@ -36,11 +41,14 @@ class StopHunt:
         if self._offered & (self._offered - 1) == 0:
             self.fly([suspect])
 
-    def fly(self, suspects: list[Suspect]) -> None:
+    def fly(self, suspects: list[Suspect], aim: list[Inequality] | None = None) -> None:
         for suspect in suspects:
             if self.witness is None and self._flights < MOST_FLIGHTS:
                 self._flights += 1
-                self.witness = self._falsifier.stop(suspect)
+                if self.pursued is None:
+                    self.witness = self._falsifier.stop(suspect, aim)
+                else:
+                    self.witness = self._falsifier.miss(self.pursued, suspect, aim)
 
     def note_arrival(self, suspect: Suspect, box: Array) -> None:
         """Keep the first execution that may end on arrival, and the like from a box's corners."""
@@ -61,7 +69,8 @@ class StopHunt:
         suspects = self.at_arrival[: 1 if own.period else None]
         for name, claim in plant.claims.items():
             with suppress(InputError):  # Q need not be defined beyond the arrival.
-                if mode in claim.modes and any(falsifier.witness(claim, x) for x in suspects):
+                binds = mode in claim.modes and claim.goal is None
+                if binds and any(falsifier.witness(claim, x) for x in suspects):
                     broken.append((mode, name))
         return broken
 
@@ -85,6 +94,7 @@ class Watch:
         self._box, self._finest = box, (12 + level) * RUNGS
         self._spare_steps = SPARE_STEPS * (10 if self.insists else 1)
         self._blocked: Suspect | None = None
+        self._closing: list[Inequality] = []  # What would bar its ways on.
 
     def passes(self, bundle: Bundle, attempt: Attempt) -> bool:
         """Find a step's ways on. False if there are none, and a shorter step is worth a try."""
@@ -92,7 +102,9 @@ class Watch:
             return True
         exits = zip(self._plant.exits[bundle.mode.name], attempt.switches, strict=True)
         taken = [exit for exit, hint in exits if hint == "take"]
-        attempt.ways = ways_on(WaysOn(self._loops, bundle, attempt.step, taken), attempt.lines)
+        pursued = self._hunt.pursued if self._hunt else None
+        sweep = ways_from(self._loops, bundle, attempt.step, taken, pursued, set())
+        attempt.ways = ways_on(sweep, attempt.lines)
         hopeless = self._blocked is not None or attempt.rung > self._finest
         if isinstance(attempt.ways, list) or hopeless or self._spare_steps == 0:
             return True
@@ -105,7 +117,8 @@ class Watch:
             return
         if isinstance(attempt.ways, Blockage):
             symbols = attempt.ways.symbols(attempt.lines)
-            self._blocked = Suspect(traced.swept_origin() @ [1, *symbols], traced.path)
+            self._blocked = traced.suspect(attempt.step, symbols)
+            self._closing = attempt.ways.sought
             self._hunt.offer(self._blocked)
         elif any(isinstance(way, list) and way[0] == "arrive" for way in attempt.ways):
             self._hunt.note_arrival(Suspect(traced.origin[:, 0], traced.path), self._box)
@@ -114,4 +127,6 @@ class Watch:
         """True if some step of the piece had no way on. Its corners are then flown too."""
         if self._hunt is not None and self._blocked is not None:
             self._hunt.fly([self._blocked, *self._blocked.neighbours(self._box)])
+            if not self._plant.plain:
+                self._hunt.fly([self._blocked], self._closing)
         return self._blocked is not None

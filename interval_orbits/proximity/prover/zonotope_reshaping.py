@@ -1,101 +1,20 @@
-"""Choose how to reshape a set of states, and remember which executions its symbols stand for."""
+"""Choose how to reshape a set of states."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from flint import arb_mat, fmpq
 
-from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.condition_edges import contradicts, unsquared
-from interval_orbits.checker.proximity.flow_step import Step
 from interval_orbits.checker.proximity.flowpipe import known, reshape
-from interval_orbits.checker.proximity.statement import Plant
+from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
+from interval_orbits.proximity.prover.traced import Traced
 
 MOST_KEPT = 8  # Generators that a reduction spares, besides those that tell executions apart.
 MOST_TELLING = 12
 MOST_GENERATORS = 18
-
-
-def floats(matrix: arb_mat) -> Array:
-    return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), -1)
-
-
-@dataclass(frozen=True)
-class Traced:
-    """A bundle, with the origin of its executions.
-
-    `origin` times (1, symbols) is roughly the initial state, and then the time of each switch
-    along `path`, which lists the transitions taken by their index among a mode's exits.
-    """
-
-    bundle: Bundle
-    origin: Array
-    path: tuple[int, ...] = ()
-    halvings: int = 0
-
-    def swept_origin(self) -> Array:
-        """The origin in the symbols of a sweep."""
-        return np.pad(self.origin, ((0, 0), (0, self.origin.shape[1])))
-
-    def moved(self, bundle: Bundle) -> "Traced":
-        """The same executions in another bundle, which may have further symbols."""
-        more = bundle.states.generators.ncols() + 1 - self.origin.shape[1]
-        return replace(self, bundle=bundle, origin=np.pad(self.origin, ((0, 0), (0, more))))
-
-    def entering(self, bundle: Bundle, step: Step, exit: int) -> "Traced":
-        clock = step.values["t"]
-        origin = np.vstack([self.swept_origin(), [float(clock.centre), *floats(clock.slopes)[0]]])
-        return replace(self, origin=origin, path=(*self.path, exit)).moved(bundle)
-
-
-class Scale:
-    """Sizes of states, in which a velocity counts as the way that it makes in a typical time."""
-
-    def __init__(self, plant: Plant) -> None:
-        self.time = min(float(plant.horizon) / 4, 1 / float(plant.mean_motion))
-
-    def size(self, state: Any) -> float:
-        return float(abs(state[0]) + abs(state[1]) + self.time * (abs(state[2]) + abs(state[3])))
-
-    def weights(self, bundle: Bundle) -> Array:
-        """For x, y, vx and vy. Under damping a velocity makes less way, and weighs less."""
-        loop = bundle.loop.matrix
-        damping = -float(loop[2, 2] + loop[3, 3]) / 2
-        time = min(self.time, 1 / damping) if damping > 0 else self.time
-        return np.array([1, 1, time, time])
-
-
-def added_error(bundle: Bundle, step: Step, length: fmpq, scale: Scale) -> float:
-    """What the change of the remainder in a step adds to a set, as a share of the state's size."""
-    if type(step.push[0]) is not Affine:
-        return 0.0
-    total, own = bundle.loop.exponential(length).total, bundle.states.generators.ncols()
-    changes = [sum(abs(float(x)) for x in push.slopes.entries()[own:]) for push in step.push]
-    if not bundle.loop.varies:  # That of a gain is the same however short the step.
-        changes = [x + float(push.centre.rad()) for x, push in zip(changes, step.push, strict=True)]
-    added = [sum(float(total[k, 2 + j].rad()) * changes[j] for j in (0, 1)) for k in range(4)]
-    # Not the sweep's size, which a step that is far too long inflates along with its error.
-    ends = np.abs(floats(bundle.states.centre)) + np.abs(floats(step.end.centre))
-    sizes = ends[:, 0] / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)
-    return scale.size(added) / max(scale.size(sizes), 1e-300)
-
-
-def fuel_error(bundle: Bundle, step: Step, plant: Plant) -> float:
-    """What a step adds to the radius of the fuel, as a share of what it uses. A step that uses
-    little is held to what it would use at the mean rate so far."""
-    before, after = bundle.states.centre[5, 0], step.end.centre[5, 0]
-    time = float(step.end.centre[4, 0] - bundle.states.centre[4, 0])
-    used = float(after - before) + time / float(plant.horizon) * float(after)
-    added, values = float(after.rad() - before.rad()), bundle.values()
-    force = [ball(values[name]) for name in ("Fx", "Fy")]
-    middle, spread = (math.hypot(*map(size, force)) for size in (float, lambda x: float(x.rad())))
-    if middle < 3 * spread:  # The forces point many ways, and no shorter step would cure that.
-        added -= time * spread
-    return added / used if used > 0 else 0.0
 
 
 def halved(traced: Traced, index: int) -> tuple[list, list[Traced]]:
@@ -112,11 +31,13 @@ def bent_sides(traced: Traced, tolerance: float, count: int) -> list[int]:
     """If a renewed gain leaves too much of the force in doubt, the sides of the initial set to
     halve, each the most to blame in its turn."""
     bundle = traced.bundle
-    if not bundle.loop.varies:
+    if not bundle.loop.controller.varies:
         return []
     sizes = [abs(float(x)) for x in bundle.states.centre.entries()[:4]]
     terms = [
-        (x.centre, size) for row in bundle.loop.gain for x, size in zip(row, sizes, strict=True)
+        (x.centre, size)
+        for row in bundle.loop.controller.gain
+        for x, size in zip(row, sizes, strict=True)
     ]
     if sum(float(x.rad()) * size for x, size in terms) <= tolerance * sum(
         abs(float(x)) * size for x, size in terms
@@ -125,14 +46,14 @@ def bent_sides(traced: Traced, tolerance: float, count: int) -> list[int]:
     shares = np.array(
         [
             np.abs(floats(row[k].slopes)[0] / float(row[k].centre))
-            for k, row in enumerate(bundle.loop.gain)
+            for k, row in enumerate(bundle.loop.controller.gain)
         ]
     )
-    shares, sides = shares * traced.origin[:4, 1:].any(axis=0), []
+    shares, sides = shares * traced.start[:, 1:].any(axis=0), []
     for _ in range(count if shares.any() else 0):
         # A form's error is about the square of its relative spread.
         symbol = int((shares.sum(axis=1) @ shares).argmax())
-        sides.append(int(np.abs(traced.origin[:4, 1 + symbol]).argmax()))
+        sides.append(int(np.abs(traced.start[:, 1 + symbol]).argmax()))
         shares[:, symbol] /= 2
     return sides
 
@@ -140,24 +61,27 @@ def bent_sides(traced: Traced, tolerance: float, count: int) -> list[int]:
 def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT) -> list:
     """Keep the largest generators, and box the rest along their own main directions (Lohner)."""
     generators, weights = floats(bundle.states.generators), scale.weights(bundle)[:, None]
-    sizes = np.linalg.norm(generators[:4] * weights, axis=0)
+    count = scale.count
+    sizes = np.linalg.norm(generators[:count] * weights, axis=0)
     kept = spared & (sizes > 1e-9 * sizes.max())
+    if "mass" in bundle.loop.plant.coordinates.extra:  # It may not have moved the state yet.
+        kept |= generators[-1] != 0
     others = np.argsort(-sizes * ~kept, kind="stable")[:most]
     kept[others[sizes[others] > 1e-5 * sizes.max()]] = True
     radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
     dropped = np.hstack([generators[:, ~kept], radii])
-    rest = dropped[:4] * weights
-    rest = np.hstack([rest / max(np.abs(rest).max(), 1e-300), 1e-6 * np.eye(4)])
+    rest = dropped[:count] * weights
+    rest = np.hstack([rest / max(np.abs(rest).max(), 1e-300), 1e-6 * np.eye(count)])
     basis = np.eye(len(generators))
-    for k in range(4):
+    for k in range(count):
         axis = rest[:, np.linalg.norm(rest, axis=0).argmax()]
         axis = axis / np.linalg.norm(axis)
-        basis[:4, k], rest = axis / weights[:, 0], rest - np.outer(axis, axis @ rest)
+        basis[:count, k], rest = axis / weights[:, 0], rest - np.outer(axis, axis @ rest)
     # Time and fuel follow the state as far as they can, and never blur it.
-    along = np.linalg.solve(basis[:4, :4], dropped[:4])
+    along = np.linalg.solve(basis[:count, :count], dropped[:count])
     extents = np.abs(along).sum(axis=1)
     along[extents < 1e-4 * extents.max()] = 0  # Rounding the basis would swamp these.
-    basis[4:, :4] = [_least_deviation(along, row) for row in dropped[4:]]
+    basis[count:, :count] = [_least_deviation(along, row) for row in dropped[count:]]
     return [
         "reduce",
         kept.astype(int).tolist(),
@@ -180,11 +104,11 @@ def _least_deviation(rows: Array, target: Array) -> Array:
 def needs_reduction(bundle: Bundle, scale: Scale, share: float) -> bool:
     """True if generators are many, or the radii are this share of the state and would wrap."""
     centre = bundle.states.centre.entries()
-    blur = scale.size([float(x.rad()) for x in centre])
+    blur = scale.measure(bundle, [float(x.rad()) for x in centre])
     # A renewed gain adds generators at every step, and a set that is reduced too often wraps.
-    most = MOST_GENERATORS + MOST_KEPT * (2 if bundle.loop.varies else 1)
+    most = MOST_GENERATORS + MOST_KEPT * (2 if bundle.loop.controller.varies else 1)
     crowded = bundle.states.generators.ncols() > most
-    return crowded or blur > share * scale.size(list(map(float, centre)))
+    return crowded or blur > share * max(scale.size(centre), scale.least)
 
 
 def _telling(origin: Array) -> Array:
@@ -218,7 +142,7 @@ def spans_a_band(bundle: Bundle, plant: Plant, stalled: bool) -> bool:
 
 def side_that_delays(traced: Traced) -> int | None:
     """The side of the initial set that most spreads the time of the first switch."""
-    sides, time = traced.origin[:4, 1:], traced.origin[4, 1:]
+    sides, time = traced.start[:, 1:], traced.origin[len(traced.start), 1:]
     blame = np.abs(sides @ time) / np.maximum(np.linalg.norm(sides, axis=1), 1e-300)
     return int(blame.argmax()) if blame.any() else None
 
@@ -227,7 +151,7 @@ def cutting_order(bundle: Bundle) -> list[int]:
     """What is known of a bundle that has just entered, by index. Squares come last, since their
     curvature would blur the set that their straight forms cut exactly."""
     parts = known(bundle)
-    order = range(len(bundle.mode.invariant) - 1, len(parts))
+    order = range(0 if bundle.jump_due else len(bundle.mode.invariant) - 1, len(parts))
     return sorted(order, key=lambda k: bool(unsquared([parts[k]])))
 
 

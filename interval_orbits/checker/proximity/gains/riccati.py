@@ -12,7 +12,7 @@ from typing import Any
 from flint import arb, arb_mat, fmpq
 
 from ...core.affine import Affine, Number, ball
-from ...core.balls import UNIT
+from ...core.balls import UNIT, ZERO
 from ...core.strict_json import double, items, require
 from .held_gain import HeldRow, product_terms
 from .quadratic_forms import Quadratic
@@ -89,6 +89,18 @@ def lq_gain(
     centre += slopes * arb_mat([[x.centre] for x in offsets])
     by_symbol = arb_mat([x.slopes.entries() for x in offsets])
     return [HeldRow(row * centre, row * slopes * by_symbol, row * bends) for row in to_gain]
+
+
+def with_normal_axis(planar: list, n: arb, mass: arb, q: list[arb], r: fmpq) -> list:
+    """The gain in three dimensions. The motion along z is apart from that in the plane, and its
+    Riccati equation, with the weights q of z and vz, has a closed form: lemma riccati-normal."""
+    gravity = mass * n * n
+    stiffness = (gravity * gravity + q[0] / r).sqrt() - gravity
+    damping = (q[1] / r + 2 * mass * stiffness).sqrt()
+    stabilises = q[0] >= 0 and q[1] >= 0 and damping > 0
+    require(stabilises, "the weights of z and vz are not proved to stabilise the motion along z")
+    rows = [[x, y, ZERO, vx, vy, ZERO] for x, y, vx, vy in planar]
+    return [*rows, [ZERO, ZERO, -stiffness, ZERO, ZERO, -damping]]
 
 
 def _equation(

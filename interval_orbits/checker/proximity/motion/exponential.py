@@ -3,16 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import product
 
 from flint import arb, arb_mat, fmpq
 
 from ...core.balls import ZERO
 from ...core.strict_json import require
 from ..zonotope import around_zero
-from .dynamics import SIZE
-
-IDENTITY = arb_mat(SIZE, SIZE, [int(i == j) for i, j in product(range(SIZE), repeat=2)])
 
 # Bounds on the sum of the entries of S^2, where S = |A| h. Below 2, the powers of S^2 / 2 have a
 # sum, which the bound on exp(S) needs. A lower value makes the Taylor series converge faster.
@@ -70,14 +66,20 @@ def exponentials(a: arb_mat, terms: int) -> Callable[[fmpq], Exponential]:
 
 def _by_series(h: fmpq, scaled: arb_mat, s: arb_mat, terms: int) -> Exponential:
     """For a short step, where `scaled` is X = A h and S = |X|."""
+    one = identity(s.nrows())
     # Term by term, exp(S) is at most M = (1 + S) / (1 - S^2 / 2).
-    size = around_zero((IDENTITY - s * s / 2).solve(IDENTITY + s, algorithm="lu"))
+    size = around_zero((one - s * s / 2).solve(one + s, algorithm="lu"))
     # The series of (exp(X) - 1) / X, by Horner. The innermost factor is within M.
-    series = IDENTITY + scaled * size / (terms + 1)
+    series = one + scaled * size / (terms + 1)
     for k in range(terms, 1, -1):
-        series = IDENTITY + scaled * series / k
-    flow, integral = IDENTITY + scaled * series, series * arb(h)
+        series = one + scaled * series / k
+    flow, integral = one + scaled * series, series * arb(h)
     return Exponential(h, flow, integral, size, size * arb(h))
+
+
+@cache
+def identity(size: int) -> arb_mat:
+    return arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
 
 
 def narrower(first: arb_mat, second: arb_mat) -> arb_mat:

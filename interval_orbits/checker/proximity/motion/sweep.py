@@ -12,7 +12,6 @@ from flint import arb, arb_mat
 from ...core.affine import Affine, Number, unit_box
 from ...core.balls import UNIT, ZERO
 from ..zonotope import Zonotope, radii
-from .dynamics import ACCELERATION, CLOCK
 from .exponential import Exponential, narrower
 
 
@@ -28,18 +27,16 @@ class Forcing:
     odd: arb_mat | None = None
 
 
-ONLY_CLOCK = Forcing(CLOCK)
-
-
-def forcing_of(push: list[Number], symbols: int) -> Forcing:
-    """The clock and an acceleration on a sweep, whose start has so many `symbols`."""
+def forcing_of(constant: arb_mat, into: arb_mat, push: list[Number]) -> Forcing:
+    """A constant w, and an acceleration on a sweep, which the matrix `into` takes into w."""
+    symbols = push[0].slopes.ncols() // 2
     all_slopes = arb_mat([x.slopes.entries() for x in push])
     # A slope may vary in time within its ball, so only its midpoint is steady, or odd in time.
     centre = arb_mat([[x.centre] for x in push]) + radii(all_slopes) * unit_box(2 * symbols + 1)
     exact_slopes = all_slopes.mid()
-    steady = ACCELERATION * arb_mat([row[:symbols] for row in exact_slopes.tolist()])
-    odd = ACCELERATION * (exact_slopes * _time_symbols(symbols))
-    return Forcing(CLOCK + ACCELERATION * centre, steady, odd)
+    steady = into * arb_mat([row[:symbols] for row in exact_slopes.tolist()])
+    odd = into * (exact_slopes * _time_symbols(symbols))
+    return Forcing(constant + into * centre, steady, odd)
 
 
 @cache
@@ -72,12 +69,24 @@ def sweep(
     off_chord = exp.chord_factor * second_derivative
     centres = (s0_centre + s1_centre) / 2 + off_chord + exp.size * epsilon + drift_during
 
-    # The chord is (s0 + s1) / 2 + tau (s1 - s0) / 2.
+    return _line(centres, (s1_centre - s0_centre) / 2, s0_slopes, s1_slopes), end
+
+
+def chord(start: Zonotope, end: Zonotope) -> list[Affine]:
+    """The straight way between two sets in the same symbols, without their radii."""
+    s0, s1 = start.centre.mid(), end.centre.mid()
+    return _line((s0 + s1) / 2, (s1 - s0) / 2, start.generators, end.generators)
+
+
+def _line(
+    centres: arb_mat, half_way: arb_mat, s0_slopes: arb_mat, s1_slopes: arb_mat
+) -> list[Affine]:
+    """The forms of (s0 + s1) / 2 + tau (s1 - s0) / 2."""
     by_symbol = ((s0_slopes + s1_slopes) / 2).tolist()
-    by_tau = ((s1_centre - s0_centre) / 2).tolist()
+    by_tau = half_way.tolist()
     by_product = ((s1_slopes - s0_slopes) / 2).tolist()
     rows = zip(centres.entries(), by_symbol, by_tau, by_product, strict=True)
-    return [Affine(x, arb_mat([own + tau + both])) for x, own, tau, both in rows], end
+    return [Affine(x, arb_mat([own + tau + both])) for x, own, tau, both in rows]
 
 
 def _drift(a: arb_mat, exp: Exponential, w: Forcing) -> tuple[arb_mat, arb_mat]:

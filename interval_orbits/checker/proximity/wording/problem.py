@@ -2,7 +2,8 @@
 
 from ...core.report import quoted
 from ...symbolic.wording import expression_text
-from ..conditions import FORCE, STATE
+
+STATE, FORCE = ("x", "y", "vx", "vy", "t"), ("Fx", "Fy")
 
 DYNAMICS = {"cwh": "the linear Clohessy-Wiltshire-Hill equations", "nonlinear": "two-body gravity"}
 

@@ -6,9 +6,12 @@ from typing import Any
 from ...core.affine import ball
 from ...core.balls import above, below
 from ...core.report import between, quoted
-from ..conditions import STATE, Values
+from ..conditions import Values
+from ..plant import Plant
 from ..stop_witness import Stop
 from ..witness import Execution
+
+MOST_SWITCHES = 10  # That the words list.
 
 
 @dataclass(frozen=True)
@@ -33,18 +36,47 @@ UNPROVED = Progress("unproved", "it was not proved that all executions reach the
 
 def course(execution: Execution, values: Values, witness: dict) -> tuple[dict, str, str]:
     """An execution for the details; and in words, its start and switches, and its last state."""
-    state = {name: [below(ball(x)), above(ball(x))] for name, x in values.items()}
-    switches = [{"to": mode, "t": [below(t), above(t)]} for mode, t in execution.switches]
-    initial = dict(zip(STATE, witness["initial"], strict=False))
-    words = [
-        "from " + ", ".join(f"{name} = {x}" for name, x in initial.items()),
-        *(
-            f"to {quoted(mode)} at t = {between(below(t), above(t), '', 8)}"
-            for mode, t in execution.switches
-        ),
-    ]
-    last = ", ".join(f"{x} = {between(state[x][0], state[x][1], '', 7)}" for x in ("t", *STATE[:4]))
-    return {"initial": initial, "switches": switches, "state": state}, "; ".join(words), last
+    own = execution.plant.coordinates
+    shown = [x for x in values if x != "mass"]
+    state = {name: [below(ball(values[name])), above(ball(values[name]))] for name in shown}
+    initial = dict(zip(own.uncertain, witness["initial"], strict=True))
+    switches: list[dict] = []
+    errors = []
+    for (rule, *given), mode, time in execution.events:
+        when = [below(time), above(time)]
+        if rule == "switch":
+            switches.append({"to": mode, "t": when})
+        elif rule == "errors":
+            errors.append({"t": when, "disturbance": given[0], "navigation_error": given[1]})
+        elif given[0]:
+            switches[-1]["delta_v"] = given[0]
+    words = ["from " + ", ".join(f"{name} = {x}" for name, x in initial.items())]
+    if errors:
+        pieces = "one piece" if len(errors) == 1 else f"{len(errors)} pieces"
+        words[0] += f", with errors that are constant in {pieces} (--json lists them)"
+    words += _abridged([_switch_text(x) for x in switches])
+    names = ("t", *own.motion, *(x for x in ("tau", "fuel") if _is_named(execution.plant, x)))
+    last = ", ".join(f"{x} = {between(state[x][0], state[x][1], '', 7)}" for x in names)
+    found = {"initial": initial, "switches": switches, "state": state}
+    return found | ({"errors": errors} if errors else {}), "; ".join(words), last
+
+
+def _switch_text(switch: dict) -> str:
+    impulse = f" with delta_v = ({', '.join(switch['delta_v'])})" if "delta_v" in switch else ""
+    first, last = switch["t"]
+    return f"to {quoted(switch['to'])} at t = {between(first, last, '', 8)}{impulse}"
+
+
+def _abridged(switches: list[str]) -> list[str]:
+    if len(switches) <= MOST_SWITCHES:
+        return switches
+    return [*switches[:3], f"{len(switches) - 6} more switches", *switches[-3:]]
+
+
+def _is_named(plant: Plant, name: str) -> bool:
+    groups = [x.invariant for x in plant.modes.values()]
+    groups += [group for x in plant.claims.values() for group in (*x.violations, x.goal or [])]
+    return any(name in part.names for group in groups for part in group)
 
 
 def detour_warning(mode: str, edge: str, target: str) -> str:

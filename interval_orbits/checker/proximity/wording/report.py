@@ -8,8 +8,10 @@ from flint import arb
 from ...core.balls import above, below
 from ...core.report import Report, between, quoted
 from ...core.strict_json import rational
+from ..eventually import Pursuit
 from ..flowpipe import Flowpipe
 from ..progress import Detour
+from ..statement import claim_key
 from ..stop_witness import Stop
 from ..witness import Execution
 from .problem import condition_texts, problem_lines
@@ -36,6 +38,7 @@ def proximity_report(
     statement: dict,
     verdict: str,
     pipes: list[Flowpipe],
+    pursuits: dict[str, Pursuit],
     broken: dict[str, Execution],
     witnesses: dict,
     progress: Progress,
@@ -43,13 +46,16 @@ def proximity_report(
     lines, claims = problem_lines(statement), {}
     unused = [x for x in statement["modes"] if any(x not in pipe.entered for pipe in pipes)]
     for name, claim in statement["claims"].items():
-        key = "never" if "never" in claim else "always"
+        key = claim_key(claim)
         texts = condition_texts(claim[key])
         pipe = next((x for x in pipes if name in x.claims), None)
-        where = " and ".join(map(quoted, claim["modes"]))
-        lines.append(f"Claim {quoted(name)}: in {where}, {key} {' and '.join(texts)}")
+        where = (" or " if key == "eventually" else " and ").join(map(quoted, claim["modes"]))
+        said = " and ".join(texts) or "at all"
+        lines.append(f"Claim {quoted(name)}: in {where}, {key} {said}")
         if name in broken:
             claims[name], words = _refuted(broken[name], witnesses[name])
+        elif name in pursuits:
+            claims[name], words = _met(statement, pursuits[name])
         elif pipe is not None:
             claims[name], words = _kept(_margins(pipe, name), texts, key)
         else:
@@ -60,8 +66,10 @@ def proximity_report(
     lines += spent
     details = {"claims": claims, "modes_never_entered": unused, "progress": progress.status}
     warnings = _never_reached(statement, claims, unused)
-    caveat = _caveat(progress, claims) if verdict == "safe" else ""
-    if any(claim["verdict"] == "safe" for claim in claims.values()):
+    # Executions that stop after their goal take nothing from a claim that they meet it.
+    at_stake = any(x["verdict"] == "safe" and name not in pursuits for name, x in claims.items())
+    caveat = _caveat(progress, claims) if verdict == "safe" and at_stake else ""
+    if at_stake:
         lines.append(f"Progress: {progress.words}")
         if progress.status in ("stops", "unproved"):
             warnings.insert(0, progress.warning())
@@ -141,7 +149,21 @@ def _kept(margins: dict[int, float], texts: list[str], key: str) -> tuple[dict, 
     return details, f"SAFE, by a margin of at least {'; '.join(parts)}"
 
 
+def _met(statement: dict, pursuit: Pursuit) -> tuple[dict, str]:
+    latest = above(pursuit.met_by * rational(statement["units"]["time"][0]))
+    details = {"verdict": "safe", "margin": None, "vacuous": False, "met_by_s": latest}
+    return (
+        details,
+        f"SAFE: every execution has met it by t = {between(0, latest, 's').split(' .. ')[1]}",
+    )
+
+
 def _refuted(execution: Execution, witness: dict) -> tuple[dict, str]:
     found, way, last = course(execution, execution.bundle.values(), witness)
     found["violation"] = found.pop("state")
-    return {"verdict": "unsafe", "witness": found}, f"UNSAFE: {way}; broken at {last}"
+    words = f"UNSAFE: {way}; broken at {last}"
+    if execution.missed is not None:
+        found["ends"] = "horizon" if "outlasts" in witness else "stop"
+        end = "reaches the horizon" if "outlasts" in witness else "stops"
+        words = f"UNSAFE: {way}; it never meets the conditions, and {end} near {last}"
+    return {"verdict": "unsafe", "witness": found}, words

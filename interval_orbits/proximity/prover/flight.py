@@ -1,0 +1,204 @@
+"""Fly one execution with the checker's own steps, and keep them as a witness."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+
+from interval_orbits.base.quantities.quantity import number_text
+from interval_orbits.checker.core.affine import ball
+from interval_orbits.checker.core.strict_json import Invalid
+from interval_orbits.checker.proximity.flow_step import Loop, Step
+from interval_orbits.checker.proximity.plant import Claim, Plant
+from interval_orbits.checker.proximity.witness import Execution, start_at
+from interval_orbits.common.search_options import Options
+from interval_orbits.numerics.rationals import as_fraction
+from interval_orbits.proximity.prover import zonotope_reshaping as shapes
+from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
+from interval_orbits.proximity.prover.riccati_hints import renewal
+from interval_orbits.proximity.prover.scale import Scale
+from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
+from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
+from interval_orbits.proximity.prover.traced import Suspect
+
+SHORTEST = 36 * RUNGS
+FIRST = 4 * RUNGS
+MOST_STEPS = 4000  # And a hundred more for each switch.
+ACCURACY = 3e-6  # Of each step, as a share of the state's size.
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """From each of some `times` until the next, a disturbance and then a navigation error, as
+    shares of their bounds."""
+
+    times: Array
+    shares: Array
+
+
+class Flight:
+    """It takes each transition as near to the suspect's time as it can. `past` has the execution
+    before each step of flow or switch, and `now` as it stands."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        loops: dict[str, Loop],
+        options: Options,
+        suspect: Suspect,
+        schedule: Schedule | None = None,
+        missed: Claim | None = None,
+    ) -> None:
+        self._plant, self._options, self._suspect = plant, options, suspect
+        self._ladder, self._scale = Ladder(plant.horizon), Scale(plant)
+        self._schedule, self._errors = schedule, self._texts(np.zeros(3 * self._scale.axes))
+        self._initial = _exact_point(suspect.origin, plant.initial)
+        self.steps: list[list] = []
+        self.now = start_at(plant, loops, self._initial, missed)
+        self.past: list[Execution] = []
+
+    def witness(self, count: int | None = None) -> dict:
+        return {"initial": self._initial, "steps": self.steps[:count]}
+
+    def take_path(self) -> bool:
+        origin = self._suspect.origin
+        for index, time, impulse in self._suspect.switches(self._plant):
+            exit = self._plant.exits[self.now.bundle.mode.name][index]
+            if not self._switch(index, origin[time]):
+                return False
+            if exit.changed and not self.take(
+                ["jump", _exact_point(origin[impulse], exit.impulse)]
+            ):
+                return False
+        return True
+
+    def take(self, step: list) -> bool:
+        try:
+            later = self.now.after(step)
+        except Invalid:
+            return False
+        if step[0] in ("switch", "cross"):
+            self.past.append(self.now)
+        self.now = later
+        self.steps.append(step)
+        return True
+
+    def duration(self, rung: int) -> str:
+        return str(self._ladder.duration(self.now.bundle, rung))
+
+    def clock(self) -> float:
+        return float(self.now.bundle.states.centre[self._scale.count, 0])
+
+    def prepare(self) -> float:
+        """Take the steps that are due before a flow. Returns how long that may be."""
+        bundle = self.now.bundle
+        may_reduce = bundle.coast is None and not bundle.held > 0
+        if may_reduce and shapes.needs_reduction(bundle, self._scale, 1e-12):
+            spared = np.zeros(bundle.states.generators.ncols(), dtype=bool)
+            self.take(shapes.reduction(bundle, self._scale, spared, 6))
+        longest = self._set_errors()
+        for choose in (renewal, new_regime):
+            if (step := choose(self.now.bundle)) is not None:
+                self.take(step)
+        if is_long_drift(self.now.bundle):
+            self.take(["coast"])
+        return longest
+
+    def _set_errors(self) -> float:
+        if self._schedule is None:
+            return np.inf
+        times = np.append(self._schedule.times, np.inf)
+        widths = np.minimum(np.diff(times), times[-2] or np.inf)
+        # A piece may begin a little early, so that no step need be very short.
+        early = np.minimum(widths, np.roll(widths, 1)) / 5
+        piece = max(int(np.searchsorted(times[:-1] - early, self.clock(), "right")) - 1, 0)
+        errors = self._texts(self._schedule.shares[piece])
+        if errors != self._errors and self.take(["errors", *errors]):
+            self._errors = errors
+        return 1.001 * (times[piece + 1] - self.clock())
+
+    def _texts(self, shares: Array) -> list[list[str]]:
+        """Rounded toward 0, so that they keep their bounds."""
+        plant, axes = self._plant, self._scale.axes
+        bounds = [*[plant.disturbance] * axes, *plant.navigation_error]
+        texts = [
+            number_text(as_fraction(bound) * int(1000 * share) / 1000)
+            for share, bound in zip(shares, bounds, strict=True)
+        ]
+        return [texts[:axes], texts[axes:]]
+
+    def rungs(self, rung: int) -> Iterator[tuple[int, Step, Execution]]:
+        """The steps that the execution can take accurately, from a long one to shorter ones."""
+        longest = self.prepare()
+        bundle = self.now.bundle
+        first = self._ladder.first(bundle, max(rung - RUNGS, 0))
+        while first < SHORTEST - RUNGS and float(self._ladder.duration(bundle, first)) > longest:
+            first += 1
+        for shorter in range(first, SHORTEST, RUNGS):
+            length = self._ladder.duration(bundle, shorter)
+            try:
+                step, _ = bundle.flow(str(length))
+                if self._scale.added_error(bundle, step, length) < ACCURACY:
+                    yield shorter, step, self.now.after(["flow", str(length)])
+            except Invalid:
+                continue
+
+    def advance(self, rung: int, later: Execution) -> bool:
+        self.steps.append(["flow", self.duration(rung)])
+        self.past.append(self.now)
+        self.now = later
+        most = MOST_STEPS + 100 * len(self._suspect.path)
+        return len(self.steps) < most and not self._options.expired()
+
+    def _switch(self, index: int, time: float) -> bool:
+        """Flow until the transition can be taken at or after this time, or must be taken."""
+        exit, rung = self._plant.exits[self.now.bundle.mode.name][index], FIRST
+        slack = 1e-5 * float(self._plant.horizon)
+        while True:
+            now = self.now.bundle.values()
+            enabled = self.now.satisfies(exit.known, now)
+            if enabled and self.clock() >= time - slack:
+                return self.take(["switch", index])
+            for rung, step, later in self.rungs(rung):  # noqa: B020
+                length = float(self._ladder.duration(self.now.bundle, rung))
+                opens = later.satisfies(exit.known, later.bundle.values())
+                if enabled:
+                    fits = opens and self.clock() + length <= time + slack
+                else:
+                    fits = bool(separate(exit.known, Lines(step.values))) or (
+                        opens and self.clock() + length <= max(time, self.clock()) + slack
+                    )
+                if fits and length > 1e-4 * slack:
+                    break
+            else:
+                return self.take(["switch", index]) if enabled else self._cross(index)
+            if not self.advance(rung, later):
+                return False
+
+    def _cross(self, index: int) -> bool:
+        """Take a transition on the edge that is just ahead."""
+        exit, now = self._plant.exits[self.now.bundle.mode.name][index], self.now.bundle.values()
+        for rung in range(SHORTEST, 6 * RUNGS, -RUNGS):
+            try:
+                later = self.now.bundle.flow(self.duration(rung))[1].values()
+            except Invalid:
+                break
+            crossed = [
+                k for k, x in enumerate(exit.known) if ball(x(now)).sgn() * ball(x(later)).sgn() < 0
+            ]
+            if crossed:
+                return any(self.take(["cross", self.duration(rung), index, k]) for k in crossed)
+        return False
+
+
+def _exact_point(point: Array, box: list[tuple[fmpq, fmpq]] | None) -> list[str]:
+    return [_exact(x, *ends) for x, ends in zip(point, box or (), strict=False)]
+
+
+def _exact(x: float, lo: fmpq, hi: fmpq) -> str:
+    """A short number near x within a range."""
+    start, end = as_fraction(lo), as_fraction(hi)
+    share = round((Fraction(x) - start) / (end - start), 6) if lo < hi else Fraction(0)
+    return number_text(min(max(start + share * (end - start), start), end))

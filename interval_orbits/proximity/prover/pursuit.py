@@ -1,0 +1,105 @@
+"""Follow all executions of a proximity problem until each has met the goal of a claim."""
+
+from dataclasses import replace
+
+from interval_orbits.checker.core.affine import ball
+from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.conditions import Inequality
+from interval_orbits.checker.proximity.eventually import at_instant, goal_counts, watching
+from interval_orbits.checker.proximity.flow_step import Loop
+from interval_orbits.checker.proximity.flowpipe import known
+from interval_orbits.checker.proximity.plant import Claim, Plant
+from interval_orbits.common.search_options import Options
+from interval_orbits.proximity.prover import zonotope_reshaping as shapes
+from interval_orbits.proximity.prover.open_claims import Stuck
+from interval_orbits.proximity.prover.progress_hints import WaySearch
+from interval_orbits.proximity.prover.reachability import Reachability
+from interval_orbits.proximity.prover.separating_weights import Lines, deepest, separate
+from interval_orbits.proximity.prover.step_attempts import Attempt
+from interval_orbits.proximity.prover.step_lengths import RUNGS
+from interval_orbits.proximity.prover.stop_search import StopHunt
+from interval_orbits.proximity.prover.traced import Traced
+
+NEAR_GOAL = 6 * RUNGS  # The longest step that may touch the goal, so that its time is known.
+FINEST = 16 * RUNGS  # The shortest that is tried, so as to catch the goal or to stay in time.
+LATE = "it was not shown that every execution gets there in time"
+
+
+class GoalPursuit(Reachability):
+    """The pass succeeds if `run` returns. Otherwise the `hunt` may have a witness.
+
+    Every other try at a piece watches for the first instant of an inequality of the goal. That
+    suits executions that pass through the goal one after another.
+    """
+
+    def __init__(
+        self, plant: Plant, loops: dict[str, Loop], claim: Claim, options: Options, patience: int
+    ) -> None:
+        self.hunt = StopHunt(plant, loops, options, claim)
+        super().__init__(plant, loops, [], options, lambda *_: False, patience, self.hunt)
+        self._claim, self._goal = claim, claim.goal or []
+
+    def _way_to_goal(self, bundle: Bundle, facts: list[Inequality]) -> list | None:
+        now = at_instant(self._loops, bundle, self._claim)
+        return WaySearch(now, Lines(now.step.values), [*known(bundle), *facts]).without_switching()
+
+    def _ends(self, bundle: Bundle) -> bool:
+        if super()._ends(bundle):
+            return True
+        way = self._way_to_goal(bundle, []) if goal_counts(bundle, self._claim) else None
+        if way is not None:
+            self._steps.append(["met", way])
+        return way is not None
+
+    def _prepared(self, traced: Traced, is_new: bool) -> Traced:
+        bundle = traced.bundle
+        if self._level % 2 and bundle.mode.name in self._claim.modes:
+            edges = len(bundle.mode.invariant) - 1
+            if edges >= len(self._plant.modes[bundle.mode.name].invariant):  # It is watched.
+                traced = self._reshape(shapes.tightened, traced, edges - 1, None)
+                is_new |= traced.bundle is not bundle
+            else:
+                traced = self._watched(traced)
+        return super()._prepared(traced, is_new)
+
+    def _watched(self, traced: Traced) -> Traced:
+        """Watch for the one inequality of the goal that the bundle does not meet, if it is so."""
+        values = traced.bundle.values()
+        missing = [k for k, part in enumerate(self._goal) if not part.holds(values)]
+        if len(missing) != 1 or (part := self._goal[missing[0]]).has_force or part.strict:
+            return traced
+        if (way := self._way_to_goal(traced.bundle, [part])) is None:
+            return traced
+        self._steps.append(["watch", missing[0], way])
+        return replace(
+            traced, bundle=watching(self._loops, traced.bundle, self._claim, missing[0], way)
+        )
+
+    def _suits(self, traced: Traced, attempt: Attempt) -> bool:
+        if not ball(attempt.step.values["t"]) < self._plant.horizon:
+            if attempt.rung < FINEST:
+                return False
+            self._hunt_from(traced, attempt)
+            raise Stuck(LATE, final=self.hunt.witness is not None)
+        bundle = traced.bundle
+        if bundle.mode.name not in self._claim.modes or separate(self._goal, attempt.lines):
+            return True
+        if attempt.rung < NEAR_GOAL:
+            return False
+        if attempt.rung >= FINEST or self._way_to_goal(attempt.after, []) is not None:
+            return True
+        # The step must not carry the whole set through the goal.
+        time, at_end = attempt.lines.size // 2, Lines(attempt.after.values())
+        failing = (part for part in self._goal if at_end[part].lower < 0)
+        return all(
+            abs(attempt.lines[x].slopes[time]) < at_end[x].spread / 2 + at_end[x].radius
+            for x in failing
+        )
+
+    def _hunt_from(self, traced: Traced, attempt: Attempt) -> None:
+        """Fly the executions of a sweep that are farthest from each inequality of the goal."""
+        invariant = traced.bundle.mode.invariant[:-1]
+        failing = [[x.negated()] for x in self._goal if not x.holds(attempt.step.values)]
+        for aim in failing or [[]]:
+            symbols = deepest([*aim, *invariant], attempt.lines, len(aim))
+            self.hunt.fly([traced.suspect(attempt.step, symbols)], aim)

@@ -1,0 +1,117 @@
+"""Sizes of states and of the errors that a step adds to them, by which steps are chosen."""
+
+import math
+from typing import Any
+
+import numpy as np
+from flint import arb_mat, fmpq
+
+from interval_orbits.checker.core.affine import Affine, ball
+from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.flow_step import Step
+from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.proximity.prover.separating_weights import Array
+
+LEAST_SIZE = 0.02  # Of the start's. A state that closes on its setpoint counts as no smaller.
+BESIDE_NOISE = (
+    0.3  # A remainder that is this share of the errors' acceleration is not worth a cure.
+)
+QUICK = 0.25  # A step of this many time constants is short enough for any clipping.
+
+
+def floats(matrix: arb_mat) -> Array:
+    return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), -1)
+
+
+class Scale:
+    """Sizes of states, in which a velocity counts as the way that it makes in a typical time."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.time = min(float(plant.horizon) / 4, 1 / float(plant.mean_motion))
+        self.axes, self.count = plant.coordinates.axes, len(plant.coordinates.motion)
+        self._plant = plant
+        farthest = [float(max(-lo, hi)) for lo, hi in plant.initial]
+        self.least = 0.0 if plant.plain else LEAST_SIZE * self.size(farthest)
+
+    def size(self, state: Any) -> float:
+        sizes = [abs(float(x)) for x in state[: self.count]]
+        return sum(sizes[: self.axes]) + self.time * sum(sizes[self.axes :])
+
+    def width(self, side: Array) -> float:
+        """The size of a side of the initial set. A share of the mass counts as a small share of
+        the state, since the loop makes up for most of it."""
+        of_mass = sum(abs(float(x)) for x in side[self.count :]) / float(self._plant.mass)
+        return self.size(side) + of_mass * self.least / LEAST_SIZE / 4
+
+    def damping(self, bundle: Bundle) -> float:
+        """The mean rate at which the controller, if it is not clipped, damps a velocity."""
+        gain = bundle.loop.controller.k0
+        pull = sum(float(row[self.axes + k]) for k, row in enumerate(gain))
+        return -pull / float(self._plant.mass) / self.axes
+
+    def weights(self, bundle: Bundle) -> Array:
+        """For each position and velocity. Under damping a velocity makes less way, and weighs less."""
+        damping = self.damping(bundle)
+        time = min(self.time, 1 / damping) if damping > 0 else self.time
+        return np.repeat([1, time], self.axes)
+
+    def measure(self, bundle: Bundle, state: Any) -> float:
+        """The size of an error. Only a plain problem counts a damped velocity in full."""
+        if self._plant.plain:
+            return self.size(state)
+        return float(self.weights(bundle) @ np.abs(state[: self.count]))
+
+    def offset(self, bundle: Bundle, centre: Array) -> Array:
+        """How far each position and velocity is from the setpoint, or from the target if nearer."""
+        centre = np.asarray(centre[: self.count])
+        if bundle.mode.setpoint is None:
+            return np.abs(centre)
+        away = centre - [float(x) for x in bundle.mode.setpoint]
+        return np.abs(min(centre, away, key=self.size))
+
+    def added_error(self, bundle: Bundle, step: Step, length: fmpq) -> float:
+        """What the change of the remainder in a step adds to a set, as a share of the state's size."""
+        if step.push is None or type(step.push[0]) is not Affine:
+            return 0.0
+        loop, own = bundle.loop, bundle.states.generators.ncols()
+        changes = np.array(
+            [sum(abs(float(x)) for x in w.slopes.entries()[own:]) for w in step.push]
+        )
+        if not loop.controller.varies:  # That of a gain is the same however short the step.
+            changes += [float(w.centre.rad()) for w in step.push]
+        if self._plant.has_errors and loop.errors is None:
+            noise = max(float(x.rad()) for x in loop.linear.noise())
+            changes = np.maximum(changes - BESIDE_NOISE * noise, 0)
+        is_quick = (
+            float(length) * abs(self.damping(bundle)) < QUICK and float(length) < self.time / 64
+        )
+        if loop.controller.limit is not None and loop.errors is None and is_quick:
+            return 0.0
+        total, axes = loop.linear.exponential(length).total, range(self.axes)
+        added = [
+            sum(float(total[k, self.axes + j].rad()) * changes[j] for j in axes)
+            for k in range(self.count)
+        ]
+        # Not the sweep's size, which a step that is far too long inflates along with its error.
+        ends = (self.offset(bundle, floats(x.centre)[:, 0]) for x in (bundle.states, step.end))
+        sizes = sum(ends) / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)[: self.count]
+        return self.measure(bundle, added) / max(self.size(sizes), self.least, 1e-300)
+
+    def fuel_error(self, bundle: Bundle, step: Step) -> float:
+        """What a step adds to the radius of the fuel, as a share of what it uses. A step that uses
+        little is held to what it would use at the mean rate so far."""
+        clock, fuel = self.count, self.count + 1
+        before, after = bundle.states.centre[fuel, 0], step.end.centre[fuel, 0]
+        time = float(step.end.centre[clock, 0] - bundle.states.centre[clock, 0])
+        used = float(after - before) + time / float(self._plant.horizon) * float(after)
+        added, values = float(after.rad() - before.rad()), bundle.values()
+        force = [ball(values[name]) for name in self._plant.coordinates.force]
+        middle, spread = (
+            math.hypot(*map(size, force)) for size in (float, lambda x: float(x.rad()))
+        )
+        if middle < 3 * spread:  # The forces point many ways, and no shorter step would cure that.
+            added -= time * spread
+        elif not self._plant.plain:  # Nor would it cure what the errors leave in doubt.
+            doubt = (float(values[x].centre.rad()) for x in self._plant.coordinates.force)
+            added -= time * sum(doubt)
+        return added / used if used > 0 else 0.0
