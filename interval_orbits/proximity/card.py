@@ -5,14 +5,15 @@ from typing import Any
 from interval_orbits.checker.proximity.wording.problem import problem_lines
 from interval_orbits.common.notebook_card import Card
 from interval_orbits.common.problem_wording import problem_heading
+from interval_orbits.proximity.parts import conditions_of
 from interval_orbits.proximity.statement import to_statement
 
 
 def card(problem: Any) -> Card:
     rows = [("claim", "in modes", "conditions")]
     for name, claim in problem.claims.items():
-        word = "always" if claim.always else "never"
-        conditions = " and ".join(map(str, claim.always or claim.never))
-        rows.append((name, ", ".join(claim.modes), f"{word} {conditions}"))
+        word, conditions = conditions_of(claim)
+        text = " and ".join(map(str, conditions)) or "in one of these modes"
+        rows.append((name, ", ".join(claim.modes), f"{word} {text}"))
     lines = problem_lines(to_statement(problem) | {"title": ""})
     return Card(problem_heading(problem), lines[:3], lines[3:], rows)

@@ -1,7 +1,7 @@
 """The bare numbers and conditions of a proximity problem, and the units that they are in."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +20,8 @@ from interval_orbits.base.quantities.parsing import LENGTH, NUMBER, TIME, quanti
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.base.quantities.units import parse_unit
 
-VARIABLES = ("x", "y", "vx", "vy", "t", "rho", "Fx", "Fy")
+OUT_OF_PLANE = ("z", "vz", "Fz")
+VARIABLES = ("x", "y", "vx", "vy", "t", "rho", "Fx", "Fy", *OUT_OF_PLANE, "tau", "fuel")
 # Not every spelling of a unit: a "d" meant as a distance must not pass as a day.
 UNIT_NAMES = ("mm", "cm", "m", "km", "au", "s", "min", "h", "day", "deg", "rad", "kg", "N")
 
@@ -55,15 +56,50 @@ def unit_values(units: Units) -> UnitValues:
 
 
 @dataclass(frozen=True)
+class Formula:
+    """An expression that has been read, and so is not mistaken for text or a list.
+
+    In a problem, `expression` has a number for each name of a unit, and `typed` still has the
+    names. Only the numbers tell two formulas apart.
+    """
+
+    expression: Expression
+    typed: Expression | None = field(default=None, compare=False)
+
+    @property
+    def shown(self) -> Expression:
+        return self.expression if self.typed is None else self.typed
+
+    def in_units(self, values: UnitValues) -> "Formula":
+        """Numbers that other units gave stay as they are, and lose the names that they had."""
+        numbers = substitute(self.expression, values)
+        if numbers != self.expression:
+            return Formula(numbers, self.expression)
+        return self if substitute(self.shown, values) == numbers else Formula(numbers)
+
+    def __str__(self) -> str:
+        return expression_text(self.shown)
+
+
+@dataclass(frozen=True)
 class Condition:
-    """One comparison. A chain in the text becomes several."""
+    """One comparison. A chain in the text becomes several. `typed` is as in a Formula."""
 
     left: Expression
     relation: str
     right: Expression
+    typed: tuple[Expression | None, Expression | None] = field(default=(None, None), compare=False)
+
+    @property
+    def sides(self) -> tuple[Formula, Formula]:
+        return Formula(self.left, self.typed[0]), Formula(self.right, self.typed[1])
+
+    @property
+    def names(self) -> set[str]:
+        return names_in(("+", self.left, self.right))
 
     def __str__(self) -> str:
-        return f"{expression_text(self.left)} {self.relation} {expression_text(self.right)}"
+        return f" {self.relation} ".join(map(str, self.sides))
 
 
 def read_conditions(value: Any, key: str) -> tuple[Condition, ...]:
@@ -84,17 +120,27 @@ def read_conditions(value: Any, key: str) -> tuple[Condition, ...]:
     return tuple(conditions)
 
 
-def without_units(
-    conditions: tuple[Condition, ...], values: UnitValues, key: str
+def in_problem(
+    conditions: tuple[Condition, ...], values: UnitValues, axes: int, key: str
 ) -> tuple[Condition, ...]:
-    """The same conditions, with a number for each name of a unit."""
+    """The same conditions, with a number for each name of a unit, in a problem of so many axes."""
     result = []
     for condition in conditions:
-        left, right = substitute(condition.left, values), substitute(condition.right, values)
+        left, right = (side.in_units(values) for side in condition.sides)
         with place(f"{key}: {quoted(str(condition))}"):
-            require_defined(("+", left, right))
-        result.append(Condition(left, condition.relation, right))
+            require_defined(("+", left.expression, right.expression))
+            if axes == 2 and (absent := [x for x in OUT_OF_PLANE if x in condition.names]):
+                raise InputError(f"names {absent[0]}, {because_of(axes)}")
+        typed = left.typed, right.typed
+        result.append(Condition(left.expression, condition.relation, right.expression, typed))
     return tuple(result)
+
+
+def because_of(axes: int) -> str:
+    """The end of a message about a part that is for another number of axes than its problem."""
+    if axes == 2:
+        return "but the problem is planar: for three dimensions, give z and vz under [initial]"
+    return "but the problem has three dimensions, as [initial] has z and vz"
 
 
 def require_defined(expression: Expression) -> None:

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.quantities.fields import read_one_positive, read_part, store
-from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension
-from interval_orbits.base.quantities.quantity import number_text
+from interval_orbits.base.quantities.fields import read_one_positive, read_part, refusal, store
+from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension, quantity
+from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.proximity.conditions import (
     Units,
     has_length,
@@ -17,37 +17,80 @@ from interval_orbits.proximity.conditions import (
     unit_size,
 )
 
-STATE = {"x": LENGTH, "y": LENGTH, "vx": SPEED, "vy": SPEED}
-FORCES = {"Fx": FORCE, "Fy": FORCE}
+# By the number of axes.
+POSITION = {2: dict.fromkeys("xy", LENGTH), 3: dict.fromkeys("xyz", LENGTH)}
+STATE = {axes: named | {f"v{x}": SPEED for x in named} for axes, named in POSITION.items()}
+FORCES = {axes: {f"F{x}": FORCE for x in named} for axes, named in POSITION.items()}
 
 Gain = tuple[tuple[Fraction, ...], ...]
 
 
 @dataclass(frozen=True)
 class Weights:
-    """The diagonals of Q, for x, y, vx and vy, and of R, for Fx and Fy."""
+    """The diagonals of Q, for the position and then the velocity, and of R, for the force."""
 
     Q: tuple[Fraction, ...]
     R: tuple[Fraction, ...]
 
     def __post_init__(self) -> None:
-        state, force = read_row(self.Q, (*STATE,), "Q"), read_row(self.R, (*FORCES,), "R")
-        for name, weight in zip(STATE, state, strict=True):
+        axes = _axes_of_state(self.Q, "Q", "numbers")
+        state, force = (
+            read_row(self.Q, (*STATE[axes],), "Q"),
+            read_row(self.R, (*FORCES[axes],), "R"),
+        )
+        for name, weight in zip(STATE[axes], state, strict=True):
             if weight < 0:
                 raise InputError(f"Q for {name} = {number_text(weight)} must not be negative")
-        for name, weight in zip(FORCES, force, strict=True):
+        for name, weight in zip(FORCES[axes], force, strict=True):
             if weight <= 0:
                 raise InputError(f"R for {name} = {number_text(weight)} must be positive")
         store(self, {"Q": state, "R": force})
 
 
+def _axes_of_state(value: Any, key: str, what: str) -> int:
+    for axes, state in STATE.items():
+        if has_length(value, len(state)):
+            return axes
+    plane, space = (", ".join(state) for state in STATE.values())
+    raise InputError(f"{key} must be 4 {what}, for {plane}, or in three dimensions 6, for {space}")
+
+
 def read_gain(value: Any) -> Gain:
-    if not has_length(value, 2) or not all(has_length(row, 4) for row in value):
-        raise InputError(
-            f"gain must be 2 rows (Fx, Fy) of 4 numbers (x, y, vx, vy), but {_shape(value)}"
-        )
-    rows = zip(value, FORCES, strict=True)
-    return tuple(read_row(row, (*STATE,), f"gain of {force}") for row, force in rows)
+    for axes, state in STATE.items():
+        if has_length(value, axes) and all(has_length(row, len(state)) for row in value):
+            rows = zip(value, FORCES[axes], strict=True)
+            return tuple(read_row(row, (*state,), f"gain of {force}") for row, force in rows)
+    raise InputError(
+        "gain must be 2 rows (Fx, Fy) of 4 numbers (x, y, vx, vy), or in three dimensions 3 rows "
+        f"of 6 (x, y, z, vx, vy, vz), but {_shape(value)}"
+    )
+
+
+def read_setpoint(value: Any) -> tuple[Fraction | Quantity, ...]:
+    """A position or a state, in bare numbers and quantities."""
+    for named in (*POSITION.values(), *STATE.values()):
+        if has_length(value, len(named)):
+            pairs = zip(value, named.items(), strict=True)
+            return tuple(_coordinate(x, kind, f"setpoint {name}") for x, (name, kind) in pairs)
+    raise InputError(
+        "setpoint must be a list: a position (x, y) or a state (x, y, vx, vy), or in three "
+        "dimensions (x, y, z) or (x, y, z, vx, vy, vz)"
+    )
+
+
+def _coordinate(value: Any, dimension: Dimension, key: str) -> Fraction | Quantity:
+    if not _has_unit(value):
+        return read_number(value, key)
+    stated = quantity(value, dimension, key)
+    if not stated.exact:
+        raise refusal(key, value, "must be one value, not a range")
+    return stated
+
+
+def _has_unit(value: Any) -> bool:
+    if isinstance(value, Quantity):
+        return value.unit != ""
+    return isinstance(value, str) and any(c.isalpha() and c not in "eE" for c in value)
 
 
 def _shape(value: Any) -> str:
@@ -60,14 +103,16 @@ def _shape(value: Any) -> str:
 def bryson(states: Any, forces: Any, units: Any = None) -> Weights:
     """Bryson's rule: each weight is one over the square of the greatest tolerable value.
 
-    `states` has those values for x, y, vx and vy, and `forces` for Fx and Fy, as bare numbers in
-    the problem's units. Given those `units`, as in {"length": "m", "time": "min"}, a value may
-    also be a quantity such as "10 N". The result has exact `Q` and `R`, and serves as a mode's
-    `lqr`.
+    `states` has those values for x, y, vx and vy, and `forces` for Fx and Fy, or in three
+    dimensions for x, y, z, vx, vy and vz, and for Fx, Fy and Fz. They are bare numbers in the
+    problem's units. Given those `units`, as in {"length": "m", "time": "min"}, a value may also be
+    a quantity such as "10 N". The result has exact `Q` and `R`, and serves as a mode's `lqr`.
     """
     scale = None if units is None else read_part(Units, units, "units")
+    axes = _axes_of_state(states, "states", "values")
     return Weights(
-        _weights(states, STATE, scale, "states"), _weights(forces, FORCES, scale, "forces")
+        _weights(states, STATE[axes], scale, "states"),
+        _weights(forces, FORCES[axes], scale, "forces"),
     )
 
 
@@ -84,7 +129,7 @@ def _weights(
 
 
 def _limit(value: Any, dimension: Dimension, units: Units | None, key: str) -> Fraction:
-    if isinstance(value, str) and any(c.isalpha() and c not in "eE" for c in value):
+    if _has_unit(value):
         stated = read_one_positive(value, dimension, key)
         if units is None:
             raise InputError(f"{key} has a unit, so bryson needs the problem's units too")

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.expressions.tree import names_in
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
@@ -13,6 +12,7 @@ from interval_orbits.base.quantities.fields import (
     given_fields,
     read_one_positive,
     read_part,
+    read_positive,
     require_one,
     require_text,
     store,
@@ -23,103 +23,42 @@ from interval_orbits.base.quantities.parsing import (
     LENGTH,
     MASS,
     TIME,
-    quantity,
+    Dimension,
 )
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.proximity.conditions import (
     Condition,
     Units,
-    UnitValues,
+    because_of,
+    in_problem,
     read_conditions,
+    unit_size,
     unit_values,
-    without_units,
 )
-from interval_orbits.proximity.gains import FORCES, STATE, Gain, Weights, read_gain
-from interval_orbits.proximity.state_dependent_gains import StateWeights, weights_without_units
+from interval_orbits.proximity.gains import FORCES, STATE
+from interval_orbits.proximity.parts import (
+    Claim,
+    Initial,
+    Mode,
+    NavigationError,
+    Transition,
+    axes_of,
+    conditions_of,
+    read_bound,
+)
+from interval_orbits.proximity.state_dependent_gains import PLANAR_ONLY, weights_without_units
+
+__all__ = ["Claim", "Initial", "Mode", "Proximity", "Transition", "default_arrival"]
 
 DYNAMICS = ("nonlinear", "cwh")
-CONTROLLERS = ("gain", "lqr", "sdlq")
 _BEYOND = {"<": ">=", "<=": ">=", ">": "<=", ">=": "<="}
 CONSTANTS = {
     "mu": GRAVITATIONAL_PARAMETER,
     "orbit_radius": LENGTH,
     "mean_motion": ANGULAR_RATE,
-    "mass": MASS,
     "horizon": TIME,
 }
-
-
-@dataclass(frozen=True)
-class Initial:
-    """The first mode, and a box of states at time 0."""
-
-    mode: str
-    x: Quantity
-    y: Quantity
-    vx: Quantity
-    vy: Quantity
-
-    def __post_init__(self) -> None:
-        require_text(self.mode, "mode")
-        store(self, {key: quantity(getattr(self, key), STATE[key], key) for key in STATE})
-
-
-@dataclass(frozen=True)
-class Mode:
-    """A controller, and the `invariant`: conditions that hold while the chaser is in the mode.
-
-    The force is `gain` (2 rows of 4) times (x, y, vx, vy), or that of the regulator for the
-    weights `lqr`: {"Q": ..., "R": ...} or what `bryson` returns. With `sdlq`:
-    {"Q": ..., "R": ..., "period": ...}, Q may name the state, and the regulator is designed anew
-    in each period. With none of the three there is no force.
-    """
-
-    invariant: tuple[Condition, ...] = ()
-    gain: Gain | None = None
-    lqr: Weights | None = None
-    sdlq: StateWeights | None = None
-
-    def __post_init__(self) -> None:
-        if controllers := given_fields(self, CONTROLLERS):
-            require_one(controllers, *controllers)
-        if self.gain is not None:
-            store(self, {"gain": read_gain(self.gain)})
-        if self.lqr is not None:
-            store(self, {"lqr": read_part(Weights, self.lqr, "lqr")})
-        if self.sdlq is not None:
-            store(self, {"sdlq": read_part(StateWeights, self.sdlq, "sdlq")})
-        store(self, {"invariant": read_conditions(self.invariant, "invariant")})
-
-
-@dataclass(frozen=True)
-class Transition:
-    """A switch from one mode, or from any of several, that may be taken while `guard` holds."""
-
-    from_: tuple[str, ...]
-    to: str
-    guard: tuple[Condition, ...]
-
-    def __post_init__(self) -> None:
-        require_text(self.to, "to")
-        sources, guard = _read_names(self.from_, "from"), read_conditions(self.guard, "guard")
-        store(self, {"from_": sources, "guard": guard})
-
-
-@dataclass(frozen=True)
-class Claim:
-    """In these `modes`, `always` all of some conditions hold, or `never` all of them at once."""
-
-    modes: tuple[str, ...]
-    always: tuple[Condition, ...] | None = None
-    never: tuple[Condition, ...] | None = None
-
-    def __post_init__(self) -> None:
-        given = given_fields(self, ("always", "never"))
-        require_one(given, "always", "never")
-        ((key, value),) = given.items()
-        if not (conditions := read_conditions(value, key)):
-            raise InputError(f"{key} is empty: give at least one condition")
-        store(self, {"modes": _read_names(self.modes, "modes"), key: conditions})
+_ACCELERATION = Dimension("an acceleration", ("km/s^2",), "m/s^2")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,6 +69,9 @@ class Proximity(Problem):
     file's keys, as `units` and `initial` are. A quantity given as a number is in km, s and kg;
     gains, weights and conditions are in `units`. The time and the fuel are bounded at the first
     instant at which the inequality `arrival` holds.
+
+    `disturbance` bounds the size of all other acceleration, and `navigation_error`,
+    {"position": ..., "velocity": ...}, the error in each component that a controller sees.
     """
 
     kind: ClassVar[str] = "proximity"
@@ -147,23 +89,24 @@ class Proximity(Problem):
     mean_motion: Quantity | None = None
     mu: Quantity = EARTH_MU
     title: str = ""
+    disturbance: Quantity | None = None
+    navigation_error: NavigationError | None = None
 
     def __post_init__(self) -> None:
         require_text(self.title, "title")
         store(self, _read_physics(self))
-        units = read_part(Units, self.units, "units")
-        values = unit_values(units)
+        store(self, _read_errors(self))
+        store(self, {"units": read_part(Units, self.units, "units")})
+        store(self, {"initial": read_part(Initial, self.initial, "initial")})
         modes = {
-            name: _read_mode(mode, values, f"mode {quoted(name)}")
+            name: _read_mode(self, mode, f"mode {quoted(name)}")
             for name, mode in _named(self.modes, "mode")
         }
-        initial = read_part(Initial, self.initial, "initial")
-        _require_modes([initial.mode], modes, "initial: mode")
-        store(self, {"units": units, "initial": initial, "modes": modes})
-        store(self, {"transitions": _read_transitions(self, values)})
-        store(self, {"claims": _read_claims(self, values)})
+        _require_modes([self.initial.mode], modes, "initial: mode")
+        store(self, {"modes": modes})
+        store(self, {"transitions": _read_transitions(self), "claims": _read_claims(self)})
         if self.arrival is not None:
-            store(self, {"arrival": _read_arrival(self.arrival, values)})
+            store(self, {"arrival": _read_arrival(self)})
 
 
 def default_arrival(problem: Proximity) -> Condition | None:
@@ -177,32 +120,65 @@ def default_arrival(problem: Proximity) -> Condition | None:
             (edge,) = mode.invariant
             if any(x.to == name and edge in x.guard for x in problem.transitions):
                 continue
-            names = _names(edge)
-            if edge.relation in _BEYOND and names and names <= {*STATE, "rho"}:
+            names = edge.names
+            if edge.relation in _BEYOND and names and names <= {*STATE[3], "rho"}:
                 return replace(edge, relation=_BEYOND[edge.relation])
     return None
 
 
-def _names(condition: Condition) -> set[str]:
-    return set(names_in(("+", condition.left, condition.right)))
-
-
-def _read_arrival(value: Any, values: UnitValues) -> Condition:
-    usable = isinstance(value, str | Condition | list | tuple)
-    conditions = read_conditions(value, "arrival") if usable else ()
+def _read_arrival(problem: Proximity) -> Condition:
+    usable = isinstance(problem.arrival, str | Condition | list | tuple)
+    conditions = read_conditions(problem.arrival, "arrival") if usable else ()
     if len(conditions) != 1 or conditions[0].relation not in _BEYOND:
         raise InputError('arrival must be one inequality, such as "rho <= 20"')
-    if _names(conditions[0]) & set(FORCES):
-        raise InputError("arrival must be a condition on the state, without Fx or Fy")
-    return without_units(conditions, values, "arrival")[0]
+    if others := sorted(conditions[0].names & {*FORCES[3], "tau", "fuel"}):
+        raise InputError(f"arrival must be a condition on the state, without {others[0]}")
+    values, axes = unit_values(problem.units), axes_of(problem.initial)
+    return in_problem(conditions, values, axes, "arrival")[0]
 
 
-def _read_mode(data: Any, values: UnitValues, where: str) -> Mode:
-    mode: Mode = _in_units(Mode, data, values, where)
-    if mode.sdlq is None:
-        return mode
-    with place(f"{where}: sdlq:"):
-        return replace(mode, sdlq=weights_without_units(mode.sdlq, values))
+def _read_mode(problem: Proximity, data: Any, where: str) -> Mode:
+    mode: Mode = _read_table(problem, Mode, data, where)
+    with place(f"{where}:"):
+        _require_fitting_controller(problem, mode)
+        if mode.setpoint is not None:
+            numbers = (
+                x.lo * unit_size(problem.units, x.unit) if isinstance(x, Quantity) else x
+                for x in mode.setpoint
+            )
+            mode = replace(mode, setpoint=tuple(numbers))
+        if mode.sdlq is None:
+            return mode
+        with place("sdlq:"):
+            return replace(mode, sdlq=weights_without_units(mode.sdlq, unit_values(problem.units)))
+
+
+def _require_fitting_controller(problem: Proximity, mode: Mode) -> None:
+    axes, error = axes_of(problem.initial), problem.navigation_error
+    if mode.gain is not None and (rows := len(mode.gain)) != axes:
+        raise InputError(f"gain is {rows} by {2 * rows}, {because_of(axes)}")
+    if mode.lqr is not None and (forces := len(mode.lqr.R)) != axes:
+        raise InputError(f"lqr has {2 * forces} weights in Q and {forces} in R, {because_of(axes)}")
+    if mode.setpoint is not None and len(mode.setpoint) not in (axes, 2 * axes):
+        raise InputError(f"setpoint has {len(mode.setpoint)} entries, {because_of(axes)}")
+    if mode.sdlq is not None and axes == 3:
+        raise InputError(f"sdlq {PLANAR_ONLY}")
+    if (
+        mode.sdlq is not None
+        and error
+        and any(x and x.hi for x in (error.position, error.velocity))
+    ):
+        raise InputError("sdlq does not go with navigation_error: use lqr or gain, or leave it out")
+
+
+def _read_errors(problem: Proximity) -> dict[str, Any]:
+    read: dict[str, Any] = {}
+    if problem.disturbance is not None:
+        read["disturbance"] = read_bound(problem.disturbance, _ACCELERATION, "disturbance")
+    if problem.navigation_error is not None:
+        error = read_part(NavigationError, problem.navigation_error, "navigation_error")
+        read["navigation_error"] = None if error == NavigationError() else error
+    return read
 
 
 def _read_physics(problem: Proximity) -> dict[str, Any]:
@@ -219,42 +195,47 @@ def _read_physics(problem: Proximity) -> dict[str, Any]:
     require_one(sizes, "orbit_radius", "mean_motion")
     read = {
         key: read_one_positive(getattr(problem, key), CONSTANTS[key], key)
-        for key in ("mu", *sizes, "mass", "horizon")
+        for key in ("mu", *sizes, "horizon")
     }
     if "mean_motion" in read and read["mean_motion"].unit == "1/s":
         read["mean_motion"] = replace(read["mean_motion"], unit="rad/s")
-    return {"dynamics": dynamics, **read}
+    return {"dynamics": dynamics, "mass": read_positive(problem.mass, MASS, "mass"), **read}
 
 
-def _read_transitions(problem: Proximity, values: UnitValues) -> tuple[Transition, ...]:
+def _read_transitions(problem: Proximity) -> tuple[Transition, ...]:
     listed: Any = problem.transitions
     if isinstance(listed, Mapping | Transition):
         listed = [listed]
     if not isinstance(listed, list | tuple):
         raise InputError("each transition must be a table headed [[transition]]")
-    transitions = []
+    transitions, axes = [], axes_of(problem.initial)
     for number, data in enumerate(listed, start=1):
-        transition = _in_units(Transition, data, values, f"transition {number}")
+        transition = _read_table(problem, Transition, data, f"transition {number}")
+        if transition.delta_v is not None and (size := len(transition.delta_v)) != axes:
+            raise InputError(
+                f"transition {number}: delta_v has {size} components, {because_of(axes)}"
+            )
         _require_modes(transition.from_, problem.modes, f"transition {number}: from")
         _require_modes([transition.to], problem.modes, f"transition {number}: to")
         transitions.append(transition)
     return tuple(transitions)
 
 
-def _read_claims(problem: Proximity, values: UnitValues) -> dict[str, Claim]:
+def _read_claims(problem: Proximity) -> dict[str, Claim]:
     claims = {}
     for name, data in _named(problem.claims, "claim"):
-        claims[name] = _in_units(Claim, data, values, f"claim {quoted(name)}")
+        claims[name] = _read_table(problem, Claim, data, f"claim {quoted(name)}")
         _require_modes(claims[name].modes, problem.modes, f"claim {quoted(name)}: modes")
     return claims
 
 
-def _in_units(part: type, data: Any, values: UnitValues, where: str) -> Any:
+def _read_table(problem: Proximity, part: type, data: Any, where: str) -> Any:
     """Read a part, and give each name of a unit in its conditions its value."""
     read: Any = read_part(part, data, where)
-    keys = [key for key in ("invariant", "guard", "always", "never") if getattr(read, key, None)]
+    key, conditions = conditions_of(read)
+    values, axes = unit_values(problem.units), axes_of(problem.initial)
     with place(f"{where}:"):
-        return replace(read, **{k: without_units(getattr(read, k), values, k) for k in keys})
+        return replace(read, **{key: in_problem(conditions, values, axes, key)})
 
 
 def _named(table: Any, key: str) -> Iterable[tuple[str, Any]]:
@@ -262,13 +243,6 @@ def _named(table: Any, key: str) -> Iterable[tuple[str, Any]]:
     if not usable or any(isinstance(part, list | str) for part in table.values()):
         raise InputError(f"there must be at least one {key}, each in a table headed [{key}.NAME]")
     return table.items()
-
-
-def _read_names(value: Any, key: str) -> tuple[str, ...]:
-    names = value if isinstance(value, list | tuple) else [value]
-    if not names or not all(isinstance(name, str) for name in names):
-        raise InputError(f"{key} must be the name of a mode, or a list of at least one")
-    return tuple(dict.fromkeys(names))
 
 
 def _require_modes(names: Iterable[str], modes: Collection[str], where: str) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.expressions.constants import rational_value
-from interval_orbits.base.expressions.parser import expression_text, parse_expression
-from interval_orbits.base.expressions.tree import Expression, substitute
+from interval_orbits.base.expressions.parser import parse_expression
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import read_one_positive, store
 from interval_orbits.base.quantities.parsing import TIME
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.proximity.conditions import (
     UNIT_NAMES,
+    Formula,
     UnitValues,
     has_length,
     read_number,
@@ -22,12 +22,7 @@ from interval_orbits.proximity.conditions import (
 )
 from interval_orbits.proximity.gains import STATE, Weights
 
-
-@dataclass(frozen=True)
-class Formula:
-    """An expression that has been read, and so is not mistaken for text or a list."""
-
-    expression: Expression
+PLANAR_ONLY = "is for planar problems only: in three dimensions, use lqr or gain"
 
 
 @dataclass(frozen=True)
@@ -39,10 +34,12 @@ class StateWeights:
     period: Quantity
 
     def __post_init__(self) -> None:
-        if not has_length(self.Q, len(STATE)):
-            raise InputError(f"Q must be 4 numbers or expressions, for {', '.join(STATE)}")
-        state = tuple(_read_weight(x, f"Q for {k}") for x, k in zip(self.Q, STATE, strict=True))
-        force = Weights((Fraction(1),) * len(STATE), self.R).R
+        if has_length(self.Q, len(STATE[3])):
+            raise InputError(f"Q has 6 entries, but sdlq {PLANAR_ONLY}")
+        if not has_length(self.Q, len(STATE[2])):
+            raise InputError(f"Q must be 4 numbers or expressions, for {', '.join(STATE[2])}")
+        state = tuple(_read_weight(x, f"Q for {k}") for x, k in zip(self.Q, STATE[2], strict=True))
+        force = Weights((Fraction(1),) * len(state), self.R).R
         period = read_one_positive(self.period, TIME, "period")
         store(self, {"Q": state, "R": force, "period": period})
 
@@ -51,20 +48,20 @@ def _read_weight(value: Any, key: str) -> Formula:
     if isinstance(value, str):
         with place(f"{key} = {quoted(value)}"):
             expression = parse_expression(value)
-            require_names(expression, (*STATE, "t", "rho", *UNIT_NAMES))
+            require_names(expression, (*STATE[2], "t", "rho", *UNIT_NAMES))
             require_defined(expression)
     else:
         expression = value.expression if isinstance(value, Formula) else read_number(value, key)
     number = rational_value(expression)
     if number is not None and number <= 0:
         raise InputError(f"{key} = {number_text(number)} must be positive")
-    return Formula(expression)
+    return value if isinstance(value, Formula) else Formula(expression)
 
 
 def weights_without_units(weights: StateWeights, values: UnitValues) -> StateWeights:
     """The same weights, with a number for each name of a unit."""
-    entries = [substitute(entry.expression, values) for entry in weights.Q]
-    for name, entry in zip(STATE, entries, strict=True):
-        with place(f"Q for {name} = {quoted(expression_text(entry))}"):
-            require_defined(entry)
-    return replace(weights, Q=tuple(map(Formula, entries)))
+    entries = tuple(entry.in_units(values) for entry in weights.Q)
+    for name, entry in zip(STATE[2], entries, strict=True):
+        with place(f"Q for {name} = {quoted(str(entry))}"):
+            require_defined(entry.expression)
+    return replace(weights, Q=entries)

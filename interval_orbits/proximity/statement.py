@@ -7,11 +7,9 @@ from typing import Any
 
 from interval_orbits.base.expressions.tree import Expression, decode, encode
 from interval_orbits.base.quantities.quantity import Quantity, number_text
-from interval_orbits.proximity.conditions import Condition
+from interval_orbits.proximity.conditions import Condition, Formula
+from interval_orbits.proximity.parts import CONDITION_KEYS
 from interval_orbits.proximity.problem import Proximity, default_arrival
-from interval_orbits.proximity.state_dependent_gains import Formula
-
-_CONDITIONS = ("invariant", "guard", "always", "never")
 
 
 def to_statement(problem: Proximity) -> dict[str, Any]:
@@ -29,7 +27,8 @@ def _whole(arrival: Condition) -> Condition:
             return x
         return ("^", x, Fraction(1)) if x[0] == "abs" else (x[0], *map(kept, x[1:]))
 
-    return replace(arrival, left=kept(arrival.left), right=kept(arrival.right))
+    left, right = (None if side is None else kept(side) for side in arrival.typed)
+    return Condition(kept(arrival.left), arrival.relation, kept(arrival.right), (left, right))
 
 
 def _encode(value: Any) -> Any:
@@ -41,9 +40,10 @@ def _encode(value: Any) -> Any:
         case Quantity():
             return [number_text(value.lo), number_text(value.hi), value.unit]
         case Condition():
-            return [encode(value.left), value.relation, encode(value.right)]
+            left, right = map(_encode, value.sides)
+            return [left, value.relation, right]
         case Formula():
-            return encode(value.expression)
+            return encode(value.shown)
         case tuple():
             return [_encode(item) for item in value]
         case Mapping():
@@ -53,39 +53,32 @@ def _encode(value: Any) -> Any:
 
 
 def from_statement(statement: Mapping[str, Any]) -> Proximity:
-    body = _quantities({key: value for key, value in statement.items() if key != "kind"})
-    for key in ("units", "initial"):
-        body[key] = _quantities(body[key])
-    for key in ("modes", "claims"):
-        body[key] = {name: _conditions(part) for name, part in body[key].items()}
-    body["transitions"] = [_conditions(part) for part in body["transitions"]]
-    for mode in body["modes"].values():
-        if weights := mode.get("sdlq"):
-            entries = [Formula(decode(entry)) for entry in weights["Q"]]
-            mode["sdlq"] = {**weights, **_quantities({"period": weights["period"]}), "Q": entries}
-    stated = body.pop("arrival", None)
-    problem, arrival = Proximity(**body), stated and _condition(*stated)
+    body = {key: _decode(key, value) for key, value in statement.items() if key != "kind"}
+    problem = Proximity(**body)
     usual = default_arrival(problem)
-    return problem if arrival == (usual and _whole(usual)) else replace(problem, arrival=arrival)
+    return replace(problem, arrival=None) if usual and problem.arrival == _whole(usual) else problem
 
 
-def _quantities(table: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        key: Quantity(Fraction(value[0]), Fraction(value[1]), value[2])
-        if isinstance(value, list) and key not in ("transitions", "arrival")
-        else value
-        for key, value in table.items()
-    }
+def _decode(key: str, value: Any) -> Any:
+    """What the classes take for this key of a statement."""
+    match key, value:
+        case "modes" | "claims", Mapping():
+            return {name: _decode("", part) for name, part in value.items()}
+        case "sdlq", _:
+            entries = [Formula(decode(entry)) for entry in value["Q"]]
+            return {**value, "Q": entries, "period": _decode("period", value["period"])}
+        case _, Mapping():
+            return {name: _decode(name, item) for name, item in value.items()}
+        case "transitions" | "delta_v", _:
+            return [_decode("", item) for item in value]
+        case "arrival", _:
+            return _condition(*value)
+        case _ if key in CONDITION_KEYS:
+            return [_condition(*condition) for condition in value]
+        case _, [lo, hi, unit] if key not in ("modes", "from", "gain", "Q", "R", "setpoint"):
+            return Quantity(Fraction(lo), Fraction(hi), unit)
+    return value
 
 
 def _condition(left: Any, relation: str, right: Any) -> Condition:
     return Condition(decode(left), relation, decode(right))
-
-
-def _conditions(part: Mapping[str, Any]) -> dict[str, Any]:
-    read = {
-        key: [_condition(*condition) for condition in part[key]]
-        for key in _CONDITIONS
-        if key in part
-    }
-    return {**part, **read}

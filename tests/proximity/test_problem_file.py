@@ -49,7 +49,7 @@ FAULTS = [
     (SPEED, SPEED + '\nnever = ["x > 0"]', 'claim "speed": always conflicts with never'),
     (SPEED, "always = []", "always is empty"),
     ("[claim.line_of_sight]", "[claim]", r"headed \[claim.NAME\]"),
-    ("500 kg", "500 +- 1 kg", "mass = .* must be one value, not a range"),
+    ("500 kg", "0 .. 500 kg", "mass = .* must be positive throughout"),
     ("3.986e14", "3.9e14 .. 4e14", "mu = .* not a range"),
     ("42164 km", "42164 +- 1 km", "orbit_radius = .* not a range"),
     ("200 min", "0 .. 200 min", "horizon = .* must be one value, not a range"),
