@@ -92,7 +92,7 @@ class Bundle:
         loop = self.loop
         return Loop(loop.plant, Controller(self.mode, gain), loop.regime, loop.errors)
 
-    def in_regime(self, lines: Any, mass: Any) -> "Bundle":
+    def in_regime(self, lines: Any, mass: Any, allowance: Any) -> "Bundle":
         """Rule `regime`. The same executions, about another linear system."""
         loop = self.loop
         pairs = [items(x, "a line", 2) for x in items(lines, "lines", loop.plant.coordinates.axes)]
@@ -102,7 +102,9 @@ class Bundle:
         require(mass is None or "mass" in loop.plant.coordinates.extra, "the mass is not a range")
         require(mass is None or double(mass) > 0, "a mass is not positive")
         require(loop.controller.thrusts, "a regime is given for thrusters that are off")
-        regime = Regime(slopes, levels, None if mass is None else double(mass))
+        blurs = loop.plant.has_errors and loop.errors is None
+        require(double(allowance) == 0 or (blurs and allowance > 0), "an allowance has no blur")
+        regime = Regime(slopes, levels, None if mass is None else double(mass), double(allowance))
         return replace(self.whole(), loop=loop.under(regime, loop.errors))
 
     def under(self, errors: Errors) -> "Bundle":

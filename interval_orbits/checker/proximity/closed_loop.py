@@ -45,6 +45,7 @@ class ClosedLoop:
     def __init__(self, plant: Plant, controller: Controller, regime: Regime) -> None:
         self._plant, self._k0, axes = plant, controller.k0, plant.coordinates.axes
         self.mass = plant.mass if regime.mass is None else arb(regime.mass)
+        self._allowance = arb(regime.allowance)
         size, free = len(plant.coordinates.names), free_motion(plant.mean_motion, axes)
         lines = zip(controller.k0, regime.slopes, strict=True)
         self._by_state = [[x * slope / self.mass for x in row] for row, slope in lines]
@@ -73,11 +74,12 @@ class ClosedLoop:
 
     @cached_property
     def _response(self) -> Response:
-        """The inputs are each navigation error and then the disturbance. The outputs are each
-        position and velocity, and then K0 times them."""
+        """The inputs are each navigation error, the allowance and the disturbance. The outputs are
+        each position and velocity, and then K0 times them."""
         plant, axes, size = self._plant, len(self._k0), self.matrix.nrows()
         by_input = [
             [x * bound for x, bound in zip(row, plant.navigation_error, strict=True)]
+            + [self._allowance * int(k == axis) for k in range(axes)]
             + [plant.disturbance * int(k == axis) for k in range(axes)]
             for axis, row in enumerate(self._by_state)
         ]

@@ -16,11 +16,13 @@ Gain = list[list[Number]]
 @dataclass(frozen=True)
 class Regime:
     """Hints. The closed loop's matrix takes each force to be slope * command + level * limit, and
-    the mass to be this one, or else the plant's. The remainder makes up for both."""
+    the mass to be this one, or else the plant's. The remainder makes up for both. As much of
+    it as the `allowance`, along each axis, goes into the blur of the errors."""
 
     slopes: tuple[float, ...]
     levels: tuple[float, ...]
     mass: float | None = None
+    allowance: float = 0.0
 
 
 class Controller:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import Affine, Number, ball, dot, plus, resized
+from ..core.affine import Affine, Number, ball, dot, plus, resized, unit_box
 from ..core.balls import UNIT, ZERO, length_above
 from ..core.strict_json import require
 from ..symbolic.expressions import NOUGHT
@@ -16,7 +16,7 @@ from .motion.dynamics import free_motion, gravity_remainder
 from .motion.exponential import Exponential
 from .motion.sweep import Forcing, forcing_of, sweep
 from .plant import Plant
-from .zonotope import Zonotope, without_radii
+from .zonotope import Zonotope, radii, without_radii
 
 # These choices affect only how tight a step is. Any others would be as sound.
 PANELS = 6  # Of rule `fuel` under a renewed gain, which makes the force a sawtooth.
@@ -71,7 +71,7 @@ class Loop:
         self.plant, self.controller, self.errors = plant, controller, errors
         self.regime = regime = regime or Regime((1.0,) * own.axes, (0.0,) * own.axes)
         # The loops of one controller share their matrices, and so their exponentials.
-        self._systems, key = linear_systems or {}, (regime.slopes, regime.mass)
+        self._systems, key = linear_systems or {}, (regime.slopes, regime.mass, regime.allowance)
         if key not in self._systems:
             self._systems[key] = ClosedLoop(plant, controller, regime)
         self.linear = self._systems[key]
@@ -118,7 +118,8 @@ class Loop:
     def linear_sweep(self, start: Zonotope, h: fmpq) -> tuple[list[Affine], Zonotope]:
         """The sweep and the end without the remainder."""
         require(h > 0, "a step must take time")
-        return sweep(self.linear.matrix, self.linear.exponential(h), start, Forcing(self._constant))
+        exp, w = self.linear.exponential(h), Forcing(self._constant)
+        return sweep(self.linear.matrix, exp, start, w, self.plant.plain)
 
     def _step(self, start: Zonotope, h: fmpq, age: fmpq) -> Step:
         own, controller = self.plant.coordinates, self.controller
@@ -129,8 +130,8 @@ class Loop:
         if bends or controller.varies or uncertain_mass:
             exp = self.linear.exponential(h)
             push = self._bounded_push(exp, nominal, blur)
-            w = forcing_of(self._constant, own.acceleration, push)
-            nominal, end = sweep(self.linear.matrix, exp, start, w)
+            w = forcing_of(self._constant, own.acceleration, self._beyond_allowance(push))
+            nominal, end = sweep(self.linear.matrix, exp, start, w, self.plant.plain)
         values = NamedValues(self, nominal, blur)
         if controller.thrusts:
             end = self._add_fuel(start, values, end, h)
@@ -142,7 +143,8 @@ class Loop:
         into = self.plant.coordinates.acceleration
 
         def moved_by(push: list[Number]) -> list[arb]:  # J |w|.
-            return (exp.total * (into * arb_mat([[ball(x)] for x in push]))).entries()
+            w = arb_mat([[ball(x)] for x in self._beyond_allowance(push)])
+            return (exp.total * (into * w)).entries()
 
         first_guess = self._push(NamedValues(self, linear, blur))
         box = [WIDENING * x + LEAST_ROOM * UNIT for x in moved_by(first_guess)]
@@ -150,6 +152,19 @@ class Loop:
         fits = all(abs(x) < room.rad() for x, room in zip(moved_by(push), box, strict=True))
         require(fits, "the remainder of a step is not proved to be bounded")
         return push
+
+    def _beyond_allowance(self, push: list[Number]) -> list[Number]:
+        """What is left of a push when the blur has taken as much of its radius as it may."""
+        allowance = self.regime.allowance
+        if allowance == 0:
+            return push
+        slopes = arb_mat([x.slopes.entries() for x in push])  # Their radii vary in time as well.
+        centres = arb_mat([[x.centre] for x in push]) + radii(slopes) * unit_box(slopes.ncols())
+        rows = zip(centres.entries(), slopes.mid().tolist(), strict=True)
+        return [
+            Affine(x.mid() + (x.rad() - allowance).max(ZERO) * UNIT, arb_mat([row]))
+            for x, row in rows
+        ]
 
     def _commands(self, swept: NamedValues) -> list[Affine]:
         if self.controller.varies:

@@ -19,7 +19,7 @@ from .flow_step import Loop, Step
 from .plant import Plant, Transition
 from .zonotope import halves, reduce, tighten, without_radii
 
-RESTATEMENTS = {"reduce": 3, "gain": 2, "regime": 3, "coast": 1}  # A witness has these too.
+RESTATEMENTS = {"reduce": 3, "gain": 2, "regime": 4, "coast": 1}  # A witness has these too.
 STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "jump": 1, **RESTATEMENTS}
 
 
@@ -183,7 +183,7 @@ def reshape(bundle: Bundle, step: list) -> list[Bundle]:
     if step[0] == "gain":
         return [bundle.renewed(step[1])]
     if step[0] == "regime":
-        return [bundle.in_regime(step[1], step[2])]
+        return [bundle.in_regime(*step[1:])]
     if step[0] == "coast":
         return [bundle.coasting()]
     if step[0] == "tighten" or bundle.loop.controller.varies:

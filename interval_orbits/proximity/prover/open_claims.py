@@ -20,6 +20,7 @@ from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one step may cost.
+GAMBLED_MARGIN = 0.15  # Likewise, for the errors of a set that was handed on coarsely.
 EASING = 1.5  # A claim is eased by so many times the depth to which it seems broken,
 LEAST_DEPTH = 1e-12  # which counts as at least this.
 MOST_EASING = 1e100
@@ -44,9 +45,9 @@ class OpenClaims:
 
     def __init__(self, plant: Plant, names: list[str], refute: Refute) -> None:
         self.names = list(names)
-        self._refute, self._plain = refute, plant.plain
+        self._refute, self._plain, self._has_errors = refute, plant.plain, plant.has_errors
         self._threats = {mode: threats(plant, mode, names) for mode in plant.modes}
-        self._least_margins: dict[Threat, float] = {}
+        self.least_margins: dict[Threat, float] = {}
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
         self._suspects: dict[Threat, Suspect] = {}  # The latest, and so the worst.
 
@@ -74,11 +75,8 @@ class OpenClaims:
 
     def note_margins(self, attempt: Attempt) -> None:
         for threat, found in attempt.kept.items():
-            least = self._least_margins.get(threat, math.inf)
-            self._least_margins[threat] = min(least, found.margin if found else 0)
-
-    def forget_margins(self) -> None:
-        self._least_margins.clear()
+            least = self.least_margins.get(threat, math.inf)
+            self.least_margins[threat] = min(least, found.margin if found else 0)
 
     def weights(self, bundle: Bundle, attempt: Attempt) -> list[tuple[str, list | None]]:
         """For each threat in the bundle's mode, its claim and the weights of rule `exclude`."""
@@ -91,7 +89,7 @@ class OpenClaims:
         for threat in self._threats[bundle.mode.name]:
             if threat.claim not in self.names or threat.ruled_out is not None:
                 continue
-            least = self._least_margins.get(threat, math.inf)
+            least = self.least_margins.get(threat, math.inf)
             found = self.separation(threat, attempt.lines, least)
             if found is None:
                 return threat, loose
@@ -101,6 +99,22 @@ class OpenClaims:
                 lasting = sum(w * at_end[threat.inequalities[k]].radius for k, w in found.weights)
                 loose |= found.error - 2 * lasting > MARGIN_LOSS * found.margin
         return None, loose
+
+    def is_blurred(self, traced: Traced, attempt: Attempt) -> bool:
+        """True if a step sets a least margin, of which symbols that stand for no input cost much."""
+        idle = np.flatnonzero(~traced.origin[:, 1:].any(axis=0))
+        if (
+            traced.bundle.coast is not None and self._has_errors
+        ):  # Its spare symbols stand for those.
+            idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
+        for threat, found in attempt.kept.items():
+            if found is not None and found.margin < self.least_margins.get(threat, math.inf):
+                slopes = sum(
+                    w * attempt.lines[threat.inequalities[k]].slopes for k, w in found.weights
+                )
+                if np.abs(slopes[idle]).sum() > GAMBLED_MARGIN * found.margin:
+                    return True
+        return False
 
     def separation(self, threat: Threat, lines: Lines, enough: float = 0.0) -> Separation | None:
         seen = eased(lines, threat.inequalities[: threat.own], self._eased_by.get(threat, 0.0))
@@ -115,10 +129,12 @@ class OpenClaims:
         symbols = deepest(threat.inequalities, attempt.lines, threat.own)
         suspect = traced.suspect(attempt.step, symbols)
         self._suspects[threat] = suspect
-        if self._refute(threat.claim, suspect, None):
+        lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]
+        # Where only errors could break the claim, the suspect waits to be steered.
+        hopeful = not self._has_errors or all(x.centre + x.slopes @ symbols >= 0 for x in lines)
+        if hopeful and self._refute(threat.claim, suspect, None):
             self.names.remove(threat.claim)
             return
-        lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]
         depth = min((x.centre + x.slopes @ symbols + x.radius for x in lines), default=math.inf)
         self._eased_by[threat] = EASING * max(depth, self._eased_by.get(threat, 0.0), LEAST_DEPTH)
         if not self._eased_by[threat] < MOST_EASING:

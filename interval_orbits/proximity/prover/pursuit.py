@@ -37,6 +37,7 @@ class GoalPursuit(Reachability):
     ) -> None:
         self.hunt = StopHunt(plant, loops, options, claim)
         super().__init__(plant, loops, [], options, lambda *_: False, patience, self.hunt)
+        self._stepper.close_fuel = any("fuel" in part.names for part in claim.goal or ())
         self._claim, self._goal = claim, claim.goal or []
 
     def _way_to_goal(self, bundle: Bundle, facts: list[Inequality]) -> list | None:
@@ -51,16 +52,15 @@ class GoalPursuit(Reachability):
             self._steps.append(["met", way])
         return way is not None
 
-    def _prepared(self, traced: Traced, is_new: bool) -> Traced:
+    def _prepared(self, traced: Traced) -> Traced:
         bundle = traced.bundle
         if self._level % 2 and bundle.mode.name in self._claim.modes:
             edges = len(bundle.mode.invariant) - 1
             if edges >= len(self._plant.modes[bundle.mode.name].invariant):  # It is watched.
                 traced = self._reshape(shapes.tightened, traced, edges - 1, None)
-                is_new |= traced.bundle is not bundle
             else:
                 traced = self._watched(traced)
-        return super()._prepared(traced, is_new)
+        return super()._prepared(traced)
 
     def _watched(self, traced: Traced) -> Traced:
         """Watch for the one inequality of the goal that the bundle does not meet, if it is so."""

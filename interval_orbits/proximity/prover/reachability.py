@@ -19,7 +19,7 @@ from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, renewal
 from interval_orbits.proximity.prover.scale import Scale
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
-from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
+from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper, names_fuel
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.traced import Traced
@@ -31,6 +31,7 @@ BAND_HALVINGS = 6  # Likewise, where a set grows as wide as a dead band.
 FIRST_RUNG = 3 * RUNGS  # A step at most doubles the last, which at the start counts as this.
 COAST_STEP = 0.1  # Radians of the orbit. Likewise, at the start of a coast.
 SHORTEST = 45 * RUNGS
+GAMBLE = 16  # Times the tolerance, for a transition that stays open and leads to no cycle.
 NEAR_GUARD = 30  # A step that first touches a guard is so many times sharper than the tolerance.
 MOST_DOUBTS = 3  # Times that one step is shortened for the sake of a margin.
 NO_PROGRESS = 1e-9  # A share of the horizon. A cycle of modes that takes less counts as endless.
@@ -54,6 +55,23 @@ class _Branch:
     latest: Attempt | None = None
     exit: int | None = None
     is_new: bool = True  # It has not flowed in its mode.
+    shortest: int = 0  # Its next step is at this rung or below.
+    gamble: "_Gamble | None" = None
+
+
+@dataclass(frozen=True)
+class _Gamble:
+    """A step handed on a set that is coarser than the tolerance. If a claim then fails, the pass
+    goes back to where it had so many `steps` and so many branches `pending`, and takes `again`."""
+
+    steps: int
+    pending: int
+    margins: dict
+    again: _Branch
+
+
+class _Lost(Exception):
+    """A claim fails, or loses much of its least margin, in a set that comes from a gamble."""
 
 
 def _leading_to(plant: Plant, mode: str) -> set[str]:
@@ -104,7 +122,8 @@ class Reachability:
         self._sides: list[int] = []  # Along which every piece is halved first, for its gain.
         self._steps: list[list] = []
         self._level, self._done = 0, 0.0
-        close_fuel = self._wants_goal and options.close_fuel
+        self._gamble: _Gamble | None = None  # From which the bundle at hand comes.
+        close_fuel = (self._wants_goal and options.close_fuel) or names_fuel(plant, claims)
         self._stepper = Stepper(plant, self._ladder, TOLERANCE, close_fuel)
 
     def run(self) -> list[list]:
@@ -145,7 +164,7 @@ class Reachability:
             if stuck.final or level >= self._patience:
                 raise
         del self._steps[mark:]
-        self._claims.forget_margins()
+        self._claims.least_margins.clear()
         self._refine(traced, level, share)
 
     def _settles(self, traced: Traced, level: int) -> bool:
@@ -187,15 +206,28 @@ class Reachability:
                 self.whole = False
                 return
             branch = pending.pop()
-            pending += self._advance(branch) if branch.exit is None else self._enter(branch)
+            self._gamble = branch.gamble
+            try:
+                pending += (
+                    self._enter(branch)
+                    if branch.exit is not None
+                    else self._advance(branch, len(pending))
+                )
+            except (_Lost, Stuck) as failure:
+                if branch.gamble is None or (isinstance(failure, Stuck) and failure.final):
+                    raise
+                del self._steps[branch.gamble.steps :], pending[branch.gamble.pending :]
+                self._claims.least_margins = dict(branch.gamble.margins)
+                pending.append(branch.gamble.again)
 
-    def _advance(self, branch: _Branch) -> list[_Branch]:
+    def _advance(self, branch: _Branch, pending: int) -> list[_Branch]:
         """Close a bundle, or let it flow for a step. Returns what is left, the next one last."""
         traced, latest = branch.traced, branch.latest
+        mark, margins = len(self._steps), dict(self._claims.least_margins)
         self._count_work(traced)
         if self._ends(traced.bundle):
             return []
-        traced = self._prepared(traced, branch.is_new)
+        traced = self._prepared(traced)
         touching = [True] * len(self._plant.exits[traced.bundle.mode.name])
         if latest is not None and not branch.is_new:
             touching = [hint == "take" for hint in latest.switches]
@@ -204,22 +236,26 @@ class Reachability:
             rung = min(rung, self._ladder.rung_of(COAST_STEP / float(self._plant.mean_motion)))
         stride = 2 * RUNGS if traced.bundle.coast else RUNGS
         attempt = self._choose(
-            traced, self._ladder.first(traced.bundle, max(rung - stride, 0)), touching
+            traced, self._ladder.first(traced.bundle, max(rung - stride, branch.shortest)), touching
         )
         h = self._ladder.duration(traced.bundle, attempt.rung)
         weights = self._claims.weights(traced.bundle, attempt)
         self._steps.append(["flow", str(h), weights, attempt.switches, attempt.ways])
         self._watch.note(traced, attempt)
         taken = [k for k, hint in enumerate(attempt.switches) if hint == "take"]
+        gamble = branch.gamble
+        if attempt.blur > self._stepper.tolerance and self._may_gamble(traced.bundle, attempt):
+            gamble = _Gamble(mark, pending, margins, replace(branch, shortest=attempt.rung + RUNGS))
+        onward = traced.moved(attempt.after)
         return [
-            _Branch(traced.moved(attempt.after), branch.entries, attempt, is_new=False),
-            *(_Branch(traced, branch.entries, attempt, index) for index in reversed(taken)),
+            _Branch(onward, branch.entries, attempt, is_new=False, gamble=branch.gamble),
+            *(_Branch(traced, branch.entries, attempt, k, gamble=gamble) for k in reversed(taken)),
         ]
 
-    def _prepared(self, traced: Traced, is_new: bool) -> Traced:
+    def _prepared(self, traced: Traced) -> Traced:
         """After the steps that are due, or worth taking, before a flow."""
         traced = self._renew(self._reduce_if_due(traced))
-        step = ["coast"] if is_new and is_long_drift(traced.bundle) else new_regime(traced.bundle)
+        step = ["coast"] if is_long_drift(traced.bundle) else new_regime(traced.bundle)
         if step is not None:
             with suppress(Invalid):  # A chaser that is too far for a coast flows as any other.
                 traced = replace(traced, bundle=reshape(traced.bundle, step)[0])
@@ -311,7 +347,7 @@ class Reachability:
         if stalled:
             self._endless_at = self._endless_at or len(self._steps)
             return []
-        return [_Branch(traced, entries | {exit.target: earliest}, attempt)]
+        return [_Branch(traced, entries | {exit.target: earliest}, attempt, gamble=branch.gamble)]
 
     def _cut(self, traced: Traced, time_symbol: int) -> Traced:
         """Cut a sweep that has entered a mode down to what is known of it, by rule `tighten`."""
@@ -332,7 +368,7 @@ class Reachability:
             attempt = self._stepper.attempt(bundle, rung)
             if (
                 attempt is None
-                or attempt.blur > self._stepper.tolerance
+                or not self._is_sharp(bundle, attempt)
                 or not self._suits(traced, attempt)
             ):
                 rung += RUNGS
@@ -350,9 +386,13 @@ class Reachability:
             if failed and (
                 rung > finest or not self._claims.separation(failed, Lines(attempt.after.values()))
             ):
+                if self._gamble is not None:
+                    raise _Lost
                 self._claims.refute_or_ease(traced, attempt, failed)
             elif failed or sharpen or not self._watch.passes(bundle, attempt):
                 rung, doubts = attempt.rung + RUNGS, doubts + 1
+            elif self._gamble is not None and self._claims.is_blurred(traced, attempt):
+                raise _Lost
             else:
                 self._claims.note_margins(attempt)
                 return attempt
@@ -361,6 +401,19 @@ class Reachability:
             "the reachable set grows too large, or a condition is undefined on it",
             final=not size < RUNAWAY * self._first_size,
         )
+
+    def _is_sharp(self, bundle: Bundle, attempt: Attempt) -> bool:
+        return attempt.blur <= self._stepper.tolerance or self._may_gamble(bundle, attempt)
+
+    def _may_gamble(self, bundle: Bundle, attempt: Attempt) -> bool:
+        """True where a transition is open all through a step, as an abort is. Each step then hands
+        on a set that must be followed, and most of those come nowhere near to breaking a claim."""
+        if self._plant.plain or self._gamble or self._enters_cycle(bundle, attempt):
+            return False
+        exits = zip(self._plant.exits[bundle.mode.name], attempt.switches, strict=True)
+        guards = (part for exit, hint in exits if hint == "take" for part in exit.guard)
+        is_open = all(attempt.lines[part].lower >= 0 for part in guards)
+        return is_open and bool(self.open) and attempt.blur <= GAMBLE * self._stepper.tolerance
 
     def _suits(self, traced: Traced, attempt: Attempt) -> bool:
         """False if the purpose of the pass asks for a shorter step."""

@@ -9,6 +9,8 @@ from flint import arb_mat, fmpq
 from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.flow_step import Step
+from interval_orbits.checker.proximity.fuel import mean
+from interval_orbits.checker.proximity.lengths import length as vector_length
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.separating_weights import Array
 
@@ -97,13 +99,15 @@ class Scale:
         sizes = sum(ends) / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)[: self.count]
         return self.measure(bundle, added) / max(self.size(sizes), self.least, 1e-300)
 
-    def fuel_error(self, bundle: Bundle, step: Step) -> float:
+    def fuel_error(self, bundle: Bundle, step: Step, after_it: Bundle) -> float:
         """What a step adds to the radius of the fuel, as a share of what it uses. A step that uses
         little is held to what it would use at the mean rate so far."""
         clock, fuel = self.count, self.count + 1
         before, after = bundle.states.centre[fuel, 0], step.end.centre[fuel, 0]
         time = float(step.end.centre[clock, 0] - bundle.states.centre[clock, 0])
         used = float(after - before) + time / float(self._plant.horizon) * float(after)
+        if not self._plant.plain:
+            return self._excess_fuel(step, (bundle, after_it), float(after))
         added, values = float(after.rad() - before.rad()), bundle.values()
         force = [ball(values[name]) for name in self._plant.coordinates.force]
         middle, spread = (
@@ -111,7 +115,15 @@ class Scale:
         )
         if middle < 3 * spread:  # The forces point many ways, and no shorter step would cure that.
             added -= time * spread
-        elif not self._plant.plain:  # Nor would it cure what the errors leave in doubt.
-            doubt = (float(values[x].centre.rad()) for x in self._plant.coordinates.force)
-            added -= time * sum(doubt)
         return added / used if used > 0 else 0.0
+
+    def _excess_fuel(self, step: Step, ends: tuple[Bundle, Bundle], fuel: float) -> float:
+        """Errors leave the force in doubt at any instant, so this counts only what a sweep adds."""
+        if not ends[0].loop.controller.thrusts:
+            return 0.0
+        names = self._plant.coordinates.force
+        sets = (step.values, *(x.values() for x in ends))
+        during, first, last = (vector_length([values[x] for x in names]) for values in sets)
+        at_ends = sum(float(ball(x).upper()) for x in (first, last)) / 2
+        usual = at_ends + fuel / float(self._plant.horizon)
+        return (float(ball(mean(during)).upper()) - at_ends) / usual if usual > 0 else 0.0

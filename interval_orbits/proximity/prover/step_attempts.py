@@ -29,14 +29,31 @@ class Attempt:
     kept: dict[Threat, Separation | None] = field(default_factory=dict)
 
 
+def names_fuel(plant: Plant, claims: list[str]) -> bool:
+    groups = (
+        xs for x in claims for xs in (*plant.claims[x].violations, plant.claims[x].goal or [])
+    )
+    return any("fuel" in part.names for group in groups for part in group)
+
+
 class Stepper:
     """`tolerance` is a share of the state's size, as for `Attempt.blur`."""
 
     def __init__(self, plant: Plant, ladder: Ladder, tolerance: float, close_fuel: bool) -> None:
         self._plant, self._ladder, self._scale = plant, ladder, Scale(plant)
-        self.tolerance, self._close_fuel = tolerance, close_fuel
+        self.tolerance, self.close_fuel = tolerance, close_fuel
         arrives = plant.goal.g != ("neg", plant.modes[plant.start].invariant[-1].g)
-        self._fuel_tolerance = FUEL_TOLERANCE if arrives else 10 * FUEL_TOLERANCE
+        self._arrives, self._claims_fuel = arrives, names_fuel(plant, list(plant.claims))
+        self._first_tolerance = tolerance
+
+    def _fuel_tolerance(self, switches: list) -> float:
+        if self._plant.plain:
+            share = FUEL_TOLERANCE if self._arrives or self._claims_fuel else 10 * FUEL_TOLERANCE
+        else:
+            # Each step that a transition takes is followed, so the fuel must be worth more of them.
+            spare = "take" in switches and not (self._arrives or self._claims_fuel)
+            share = (100 if spare else 10) * FUEL_TOLERANCE
+        return share * self.tolerance / self._first_tolerance if self._claims_fuel else share
 
     def attempt(self, bundle: Bundle, rung: int) -> Attempt | None:
         """A step, unless it is too long for its remainder."""
@@ -55,15 +72,15 @@ class Stepper:
         added = self._scale.added_error(bundle, step, self._ladder.duration(bundle, rung))
         if added > self.tolerance / 30:
             return None
-        turning = self._close_fuel and rung < 12 * RUNGS and not bundle.loop.controller.varies
-        if turning and self._scale.fuel_error(bundle, step) > self._fuel_tolerance:
-            return None
         lines, switches = Lines(step.values), []
         for exit in self._plant.exits[bundle.mode.name]:
             apart = separate(exit.known, lines)
             switches.append(
                 apart.weights if apart else "back" if only_back(bundle, exit, step) else "take"
             )
+        turning = self.close_fuel and rung < 12 * RUNGS and not bundle.loop.controller.varies
+        if turning and self._scale.fuel_error(bundle, step, after) > self._fuel_tolerance(switches):
+            return None
         blur = self._blur(bundle, step) / max(size, 1e-300) if "take" in switches else 0.0
         return Attempt(rung, step, after, lines, switches, blur)
 

@@ -46,7 +46,7 @@ def _time_symbols(symbols: int) -> arb_mat:
 
 
 def sweep(
-    a: arb_mat, exp: Exponential, start: Zonotope, w: Forcing
+    a: arb_mat, exp: Exponential, start: Zonotope, w: Forcing, plain: bool
 ) -> tuple[list[Affine], Zonotope]:
     """Every state during the step, and every state at its end."""
     # The start is the exact form s0 within epsilon, and w is the exact form w0 within omega.
@@ -65,11 +65,22 @@ def sweep(
     drift_at_end, drift_during = _drift(a, exp, w)
     end = Zonotope.enclosing(s1_centre + exp.flow * epsilon + drift_at_end, s1_slopes)
 
-    second_derivative = a * rate_centre + (a * rate_slopes) * unit_box(s0_slopes.ncols())
-    off_chord = exp.chord_factor * second_derivative
+    off_chord = _off_chord(a, exp, rate_centre, rate_slopes, plain)
     centres = (s0_centre + s1_centre) / 2 + off_chord + exp.size * epsilon + drift_during
 
     return _line(centres, (s1_centre - s0_centre) / 2, s0_slopes, s1_slopes), end
+
+
+def _off_chord(
+    a: arb_mat, exp: Exponential, rate_centre: arb_mat, rate_slopes: arb_mat, plain: bool
+) -> arb_mat:
+    """How far the motion with this first rate leaves its chord. The part of each symbol also leaves
+    it by no more than its whole way, J |rate|, which is the less if it dies down quickly."""
+    box = unit_box(rate_slopes.ncols())
+    if plain:
+        return exp.chord_factor * (a * rate_centre + (a * rate_slopes) * box)
+    by_symbol = narrower(exp.chord_factor * (a * rate_slopes), exp.total * rate_slopes)
+    return narrower(exp.chord_factor * (a * rate_centre), exp.total * rate_centre) + by_symbol * box
 
 
 def chord(start: Zonotope, end: Zonotope) -> list[Affine]:
