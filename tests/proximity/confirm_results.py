@@ -2,7 +2,7 @@
 
 import numpy as np
 from flint import ctx
-from proximity.random_executions import Executions, margins
+from proximity.random_executions import SLACK, Executions, least_room, margins
 from scipy.optimize import linprog
 
 from interval_orbits.checker.core.balls import PRECISION
@@ -14,31 +14,48 @@ from interval_orbits.checker.proximity.statement import read_plant
 def confirm_witnesses(problem, result):
     for name, report in result.details["claims"].items():
         if report["verdict"] == "unsafe":
-            mode, end = Executions(problem).replay(report["witness"])
-            assert mode in problem.claims[name].modes
-            assert margins(problem.claims[name], end).min() < 0
-            for key, (lo, hi) in report["witness"]["violation"].items():
-                if key in ("Fx", "Fy") and problem.modes[mode].sdlq:
-                    continue  # At a renewal the force jumps.
-                slack = 1e-5 * (1 + abs(lo))
-                assert lo - slack <= end[key] <= hi + slack
+            confirm_witness(problem, problem.claims[name], report["witness"])
+
+
+def confirm_witness(problem, claim, witness):
+    flown = Executions(problem)
+    legs = flown.legs_of(witness)
+    mode, end = legs[-1].mode, flown.names_at_end(legs[-1])
+    if claim.always or claim.never:
+        assert mode in claim.modes
+        assert margins(claim, end).min() < 0, "the claim is kept"
+    else:
+        for leg in legs:
+            best = least_room(claim.eventually, flown.names_along(leg)).max()
+            assert leg.mode not in claim.modes or best < SLACK, "the goal is met"
+        if witness["ends"] == "horizon":
+            assert end["t"] >= flown.horizon - SLACK, "it ends before the horizon"
+        else:
+            assert witness["ends"] == "stop" and flown.is_stuck(legs, witness), "it can go on"
+    along, earliest = flown.names_along(legs[-1]), witness["violation"]["t"][0]
+    for key, (lo, hi) in witness["violation"].items():
+        if key in ("Fx", "Fy") and problem.modes[mode].sdlq:
+            continue  # At a renewal the force jumps.
+        slack = 1e-5 * (1 + abs(lo))
+        if key != "mass":
+            seen = end[key], np.interp(earliest, along["t"], along[key])
+            assert lo - slack <= max(seen) and min(seen) <= hi + slack, key
 
 
 def sweeps(certificate):
-    """The mode, centre and generators of the first cover's sweeps, in (x, y, vx, vy, t, fuel)."""
+    """The mode, centre and generators of the first cover's sweeps. Fuel is the last row."""
     cover, found = certificate["proof"]["covers"][0], []
+    size = 8 if "z" in certificate["problem"]["initial"] else 6
     with ctx.workprec(PRECISION):
         plant = read_plant(certificate["problem"])
         pipe = Flowpipe(plant, fixed_loops(plant, certificate["proof"]["lqr"]), cover["claims"])
         for bundle, step in pipe.walk(cover["steps"]):
-            slopes = [[float(g) for g in form.slopes.entries()] for form in step.swept]
+            swept = step.swept[:size]
+            slopes = [[float(g) for g in form.slopes.entries()] for form in swept]
             radii = np.diag(
-                [
-                    float(form.centre.rad()) + 1e-6 + 1e-8 * abs(float(form.centre))
-                    for form in step.swept
-                ]
+                [float(form.centre.rad()) + 1e-6 + 1e-8 * abs(float(form.centre)) for form in swept]
             )
-            centre = np.array([float(form.centre) for form in step.swept])
+            centre = np.array([float(form.centre) for form in swept])
             found.append((bundle.mode.name, centre, np.hstack([slopes, radii])))
     return found
 
@@ -57,4 +74,33 @@ def confirm_flowpipe(result, legs):
         for k in (0, -1, *rng.integers(len(leg.times), size=3)):
             point = np.array([*leg.states[:, k], leg.times[k], leg.fuel[k]])
             assert covered(pipe, leg.mode, point), (leg.mode, point)
-        assert not covered(pipe, leg.mode, point + np.array([0, 1000, 0, 0, 0, 0]))
+        assert not covered(pipe, leg.mode, point + 1000 * np.eye(len(point))[1])
+
+
+def confirm_against_runs(problem, result, runs):
+    """The margins, the time to a goal and the bounds on the fuel hold for these steered runs."""
+    chaser, details = Executions(problem).chaser, result.details
+    for run in runs:
+        flown = [(stretch.mode, stretch.names(chaser)) for stretch in run.stretches]
+        for name, claim in problem.claims.items():
+            if details["claims"][name]["verdict"] == "safe":
+                seen = [names for mode, names in flown if mode in claim.modes]
+                _confirm_safe(claim, details["claims"][name], seen, chaser.time)
+        last = flown[-1][1]
+        at_horizon = last["t"][-1] >= chaser.horizon - SLACK
+        if at_horizon and details.get("fuel_N_s") and not details.get("arrival_s"):
+            lo, hi = details["fuel_N_s"]
+            used = last["fuel"][-1] * 1000 * chaser.length / chaser.time
+            assert lo * (1 - 1e-4) <= used <= hi * (1 + 1e-4), "the fuel is out of its bounds"
+
+
+def _confirm_safe(claim, report, seen, seconds):
+    if claim.always or claim.never:
+        for names in seen:
+            least = margins(claim, names).min(axis=1)
+            assert np.all(report["margins"] <= least + SLACK * (1 + abs(least))), "a false margin"
+        return
+    # The goal is first met after the sample before the first that meets it.
+    rooms = [(names["t"], least_room(claim.eventually, names)) for names in seen]
+    before = [t[max(np.argmax(room >= 0) - 1, 0)] for t, room in rooms if room.max() >= 0]
+    assert before and before[0] * seconds <= report["met_by_s"] + SLACK, "the goal is met too late"

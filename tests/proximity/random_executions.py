@@ -6,9 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 from proximity import simulator
+from proximity.simulator import COORDINATES, Errors, number
 
-STATE = simulator.STATE[:4]
+from interval_orbits.proximity.statement import to_statement
+
 SLACK = 1e-6  # A simulated switch on the edge of a guard is this close to it.
+ROUNDING = 1e-12  # An exact number on its bound is this close to it in floating point, relatively.
 
 
 def _expression(tree):
@@ -17,25 +20,8 @@ def _expression(tree):
     return ["name", tree] if isinstance(tree, str) else [tree[0], *map(_expression, tree[1:])]
 
 
-def _control(mode):
-    if mode.sdlq:
-        weights = [_expression(q.expression) for q in mode.sdlq.Q]
-        return {
-            "sdlq": {"Q": weights, "R": [*map(str, mode.sdlq.R)], "period": [mode.sdlq.period.lo]}
-        }
-    if mode.lqr:
-        return {"lqr": {"Q": [*map(str, mode.lqr.Q)], "R": [*map(str, mode.lqr.R)]}}
-    return {"gain": mode.gain} if mode.gain else {}
-
-
-def _plant(problem):
-    """As much of the statement as the simulator's physics needs."""
-    keys = ("mu", "mass", "orbit_radius", "mean_motion")
-    return {key: [getattr(problem, key).lo] for key in keys if getattr(problem, key)} | {
-        "dynamics": problem.dynamics,
-        "units": {"length": [problem.units.length.lo], "time": [problem.units.time.lo]},
-        "modes": {name: _control(mode) for name, mode in problem.modes.items()},
-    }
+def stated(condition):
+    return [_expression(condition.left), condition.relation, _expression(condition.right)]
 
 
 def value(tree, names):
@@ -43,12 +29,11 @@ def value(tree, names):
 
 
 def room(condition, names):
-    left, right = _expression(condition.left), _expression(condition.right)
-    return simulator.room((left, condition.relation, right), names)
+    return simulator.room(stated(condition), names)
 
 
 def least_room(conditions, names):
-    return np.min([np.inf + names["t"], *(room(c, names) for c in conditions)], axis=0)
+    return simulator.least_room(map(stated, conditions), names)
 
 
 def margins(claim, names):
@@ -58,118 +43,189 @@ def margins(claim, names):
     return np.array([room(condition, names) for condition in claim.always])
 
 
+def within(point, box):
+    lo, hi = np.transpose(box)
+    return np.all((lo - ROUNDING * abs(lo) <= point) & (point <= hi + ROUNDING * abs(hi)))
+
+
+def point_in(box, rng):
+    """Mostly a corner."""
+    share = rng.integers(0, 2, len(box)) if rng.random() < 0.7 else rng.random(len(box))
+    return box[:, 0] + share * (box[:, 1] - box[:, 0])
+
+
+def random_errors(chaser, rng, pieces):
+    """Errors of full size, which change at random times."""
+    pushes = rng.normal(size=(pieces, chaser.d))
+    pushes *= chaser.most_disturbance / np.linalg.norm(pushes, axis=1, keepdims=True)
+    misreadings = rng.choice([-1, 1], (pieces, 2 * chaser.d)) * chaser.most_navigation_error
+    times = [0, *np.sort(rng.uniform(0, chaser.horizon, pieces - 1))]
+    return Errors(times, np.hstack([pushes, misreadings]))
+
+
 @dataclass(frozen=True)
 class Leg:
     mode: str
     times: np.ndarray
-    states: np.ndarray  # One column for each time.
+    states: np.ndarray  # Position and velocity, with one column for each time.
     fuel: np.ndarray  # Used since time 0.
     forces: np.ndarray
 
-
-@dataclass
-class Flight:
-    """A flight in one mode, as one solution of (x, y, vx, vy, t, fuel) for each gain."""
-
-    pieces: tuple
-    gains: tuple
+    def until(self, k):
+        parts = (self.times, self.states, self.fuel, self.forces)
+        return Leg(self.mode, *(x[..., : k + 1] for x in parts))
 
     @property
-    def t(self):
-        return np.concatenate([piece.t for piece in self.pieces])
-
-    def at(self, times):
-        """The states, the fuel and the forces, with a column for each time."""
-        times = np.asarray(times)
-        owners = np.searchsorted([piece.t[0] for piece in self.pieces[1:]], times)
-        rows = np.empty((8, len(times)))
-        for k in np.unique(owners):
-            own = self.pieces[k].sol(times[owners == k])
-            rows[:, owners == k] = np.vstack([own, self.gains[k] @ own[:4]])
-        return rows[:4], rows[5], rows[6:]
+    def whole_states(self):
+        return np.vstack([self.states, self.times, self.fuel, self.times - self.times[0]])
 
 
 class Executions:
     """Everything is in the problem's own units."""
 
     def __init__(self, problem):
-        self.problem, self.chaser = problem, simulator.Chaser(_plant(problem))
-        length, time = self.chaser.length, self.chaser.time
-        self.horizon = float(problem.horizon.lo) / time
-        ends = [getattr(problem.initial, name) for name in STATE]
-        scale = np.array([1, 1, time, time]) / length
-        self.box = np.array([[float(x.lo), float(x.hi)] for x in ends]) * scale[:, None]
-        self.gains = {
-            name: np.zeros((2, 4)) if mode.sdlq else self.chaser.gain(name, (0, 0))
-            for name, mode in problem.modes.items()
-        }
-        self.seconds, self.newton_seconds = time, 1000 * length / time
+        self.problem, self.statement = problem, to_statement(problem)
+        self.chaser = chaser = simulator.Chaser(self.statement)
+        self.horizon, self.box = chaser.horizon, chaser.box
+        self.loops = {name: chaser.loop(name) for name, x in problem.modes.items() if not x.sdlq}
+        self.gains = {name: loop.gain for name, loop in self.loops.items()}
+        self.seconds, self.newton_seconds = chaser.time, 1000 * chaser.length / chaser.time
 
-    def names(self, mode, t, state, force=None):
-        fx, fy = self.gains[mode] @ state if force is None else force
-        named = dict(zip(STATE, state, strict=True))
-        return named | {"t": t, "rho": np.hypot(state[0], state[1]), "Fx": fx, "Fy": fy}
+    def names(self, mode, t, state):
+        """Without fuel and tau, and with the force of a fixed gain that sees the true state."""
+        whole = [*state, t, np.nan, np.nan]
+        return self.chaser.names(whole, self._force(mode, state, self.chaser.no_errors.at(0)))
 
-    def flow(self, mode, start, end, state, fuel=0.0):
-        """Integrate until `end`, or until the invariant fails."""
+    def names_along(self, leg):
+        return self.chaser.names(leg.whole_states, leg.forces)
+
+    def names_at_end(self, leg):
+        return self.chaser.names(leg.whole_states[:, -1], leg.forces[:, -1])
+
+    def _force(self, mode, state, error):
+        if mode not in self.loops:
+            return np.zeros_like(state[: self.chaser.d])
+        return self.loops[mode].force(state, error)
+
+    def flow(self, mode, state, end, mass, errors):
+        """From a whole state on entry until `end`, or until the invariant fails."""
+        chaser, invariant = self.chaser, self.statement["modes"][mode]["invariant"]
+        size, start = 2 * chaser.d, state[-3]
 
         def inside(s, force):
-            names = self.names(mode, s[4], s[:4], force)
-            return min(1, least_room(self.problem.modes[mode].invariant, names)) + SLACK / 100
+            return min(1, simulator.least_room(invariant, chaser.names(s, force))) + SLACK / 100
 
-        held = self.chaser.holds(mode, [*state, start, fuel], start, end, inside)
-        gains, pieces = zip(*held, strict=True)
-        return Flight(pieces, gains)
+        held = [*chaser.holds(mode, state, start, end, inside if invariant else None, mass, errors)]
+        steps = np.concatenate([piece.t for _, piece in held])
+        whole = np.arange(math.ceil(start), steps[-1])
+        times = np.unique([*np.linspace(start, steps[-1], 1000), *steps, *whole[:5000]])
+        owners = np.searchsorted([piece.t[0] for _, piece in held[1:]], times)
+        states, forces = np.empty((size + 3, len(times))), np.empty((chaser.d, len(times)))
+        for k in np.unique(owners):
+            (force, piece), own = held[k], owners == k
+            states[:, own] = piece.sol(times[own])
+            forces[:, own] = force(states[:, own])
+        return Leg(mode, times, states[:size], states[size + 1], forces)
 
-    def may_switch(self, mode, transition, t, state):
-        guard = least_room(transition.guard, self.names(mode, t, state))
-        invariant = self.problem.modes[transition.to].invariant
-        return np.minimum(guard, least_room(invariant, self.names(transition.to, t, state)))
+    def may_switch(self, leg, transition, delta_v, mass, errors):
+        """The room that the guard and the target's invariant leave, at each time of a leg."""
+        after = self.chaser.jump(leg.whole_states, delta_v, mass)
+        force = self._force(transition["to"], after, errors.at(leg.times).T)
+        invariant = self.statement["modes"][transition["to"]]["invariant"]
+        return np.minimum(
+            simulator.least_room(transition["guard"], self.names_along(leg)),
+            simulator.least_room(invariant, self.chaser.names(after, force)),
+        )
 
     def execution(self, rng, most_legs=6):
-        """From a corner or a random point, with switches at random and often at a window's end."""
-        share = rng.integers(0, 2, 4) if rng.random() < 0.7 else rng.random(4)
-        state = self.box[:, 0] + share * (self.box[:, 1] - self.box[:, 0])
-        mode, t, used, legs = self.problem.initial.mode, 0.0, 0.0, []
-        while len(legs) < most_legs and t < self.horizon:
-            path = self.flow(mode, t, self.horizon, state, used)
-            whole = np.arange(math.ceil(t), path.t[-1])
-            times = np.unique([*np.linspace(t, path.t[-1], 1000), *path.t, *whole])
-            states, fuel, forces = path.at(times)
-            options = [
-                (transition.to, np.flatnonzero(allowed))
-                for transition in self.problem.transitions
-                if mode in transition.from_
-                if (allowed := self.may_switch(mode, transition, times, states) >= -SLACK).any()
-            ]
+        """From a corner or a random point, with switches at random and often at a window's end.
+
+        The errors are constant, or change a few times.
+        """
+        chaser, mode, legs = self.chaser, self.problem.initial.mode, []
+        state, mass, errors = [*point_in(self.box, rng), 0, 0, 0], chaser.mass, chaser.no_errors
+        if np.ptp(chaser.masses):
+            (mass,) = point_in(chaser.masses[None], rng)
+        if chaser.most_disturbance or chaser.most_navigation_error.any():
+            errors = random_errors(chaser, rng, rng.choice([1, 8]))
+        while len(legs) < most_legs and state[-3] < self.horizon:
+            leg, options = self.flow(mode, state, self.horizon, mass, errors), []
+            for transition in chaser.exits(mode):
+                box = chaser.impulses(transition)
+                delta_v = point_in(box, rng) if box.any() else box[:, 0]
+                allowed = self.may_switch(leg, transition, delta_v, mass, errors) >= -SLACK
+                if allowed.any():
+                    options.append((transition["to"], delta_v, np.flatnonzero(allowed)))
             if not options:
-                return [*legs, Leg(mode, times, states, fuel, forces)]
-            target, instants = options[rng.integers(len(options))]
-            k = rng.choice([instants[0], instants[-1], rng.choice(instants)])
-            legs.append(
-                Leg(mode, times[: k + 1], states[:, : k + 1], fuel[: k + 1], forces[:, : k + 1])
-            )
-            mode, t, state, used = target, times[k], states[:, k], fuel[k]
+                return [*legs, leg]
+            mode, delta_v, instants = options[rng.integers(len(options))]
+            legs.append(leg.until(rng.choice([instants[0], instants[-1], rng.choice(instants)])))
+            state = chaser.jump(legs[-1].whole_states[:, -1], delta_v, mass)
         return legs
 
     def replay(self, witness):
         """Fly a reported witness, asserting that it is an execution. Return its mode and end."""
-        state = np.array([float(Fraction(witness["initial"][name])) for name in STATE])
-        assert np.all((self.box[:, 0] - SLACK <= state) & (state <= self.box[:, 1] + SLACK))
-        mode, t, previous, used, force = self.problem.initial.mode, 0.0, 0.0, 0.0, None
+        last = self.legs_of(witness)[-1]
+        return last.mode, self.names_at_end(last)
+
+    def legs_of(self, witness):
+        """The legs of a reported witness, asserting that it is an execution."""
+        chaser, initial = self.chaser, witness["initial"]
+        state = [*(number(initial[name]) for name in COORDINATES[chaser.d]), 0, 0, 0]
+        assert within(state[:-3], self.box), "the start is outside the initial set"
+        mass = number(initial["mass"]) if np.ptp(chaser.masses) else chaser.mass
+        assert within(mass, chaser.masses), "the mass is out of range"
+        errors = self._errors_of(witness)
+        mode, previous, legs = self.problem.initial.mode, 0.0, []
         for stop in [*witness["switches"], {"to": None, "t": witness["violation"]["t"]}]:
             earliest, latest = stop["t"]
             if latest > previous:  # The same enclosure twice is one instant.
                 # Where a switch is forced, the invariant stops the flow within the reported time.
-                path = self.flow(mode, t, latest, state, used)
-                t, previous = path.t[-1], latest
-                state, used, force = (x[..., 0] for x in path.at([t]))
-            assert earliest - SLACK <= t <= self.horizon + SLACK
+                leg, previous = self.flow(mode, state, latest, mass, errors), latest
+            else:
+                leg = self._instant(mode, state, mass, errors)
+            legs.append(leg)
+            if mode in self.loops:  # An error may begin at the last instant.
+                leg.forces[:, -1] = self._force(mode, leg.states[:, -1], errors.at(latest))
+            invariant = self.statement["modes"][mode]["invariant"]
+            kept = simulator.least_room(invariant, self.names_along(leg)).min() >= -SLACK
+            assert kept and earliest - SLACK <= leg.times[-1], "an invariant fails"
+            overshoots = witness.get("ends") == "horizon"  # The execution is its first part.
+            assert overshoots or leg.times[-1] <= self.horizon + SLACK, "it outlasts the horizon"
             if stop["to"] is not None:
+                delta_v = np.array([*map(number, stop.get("delta_v", "0" * chaser.d))])
                 assert any(
-                    self.may_switch(mode, one, t, state) >= -SLACK
-                    for one in self.problem.transitions
-                    if mode in one.from_ and one.to == stop["to"]
-                )
-                mode, force = stop["to"], None
-        return mode, self.names(mode, t, state, force) | {"fuel": used}
+                    self.may_switch(leg, one, delta_v, mass, errors)[-1] >= -SLACK
+                    for one in chaser.exits(mode)
+                    if one["to"] == stop["to"] and within(delta_v, chaser.impulses(one))
+                ), "no transition allows a switch"
+                mode, state = stop["to"], chaser.jump(leg.whole_states[:, -1], delta_v, mass)
+        return legs
+
+    def _instant(self, mode, state, mass, errors):
+        force = self.chaser.loop(mode, state, mass).force(state, errors.at(state[-3]))
+        parts = (state[-3], state[:-3], state[-2], force)
+        return Leg(mode, *(np.array(x, float)[..., None] for x in parts))
+
+    def _errors_of(self, witness):
+        chaser, listed = self.chaser, witness.get("errors", [])
+        rows = [[*map(number, x["disturbance"] + x["navigation_error"])] for x in listed]
+        rows, most = np.reshape(rows, (len(rows), 3 * chaser.d)), chaser.most_navigation_error
+        pushes = np.linalg.norm(rows[:, : chaser.d], axis=1)
+        assert within(pushes, [0, chaser.most_disturbance]), "a disturbance is too large"
+        assert within(rows[:, chaser.d :], np.c_[-most, most]), "a navigation error is too large"
+        times = [np.mean(x["t"]) for x in listed]
+        assert times == sorted(times), "the errors are out of order"
+        return Errors(times, rows)
+
+    def is_stuck(self, legs, witness):
+        """Whether an invariant is about to fail at the end of a witness, with no way out."""
+        chaser, last, errors = self.chaser, legs[-1], self._errors_of(witness)
+        mass = number(witness["initial"].get("mass", str(chaser.mass)))
+        longer = self.flow(last.mode, last.whole_states[:, 0], self.horizon, mass, errors)
+        ways_out = (
+            self.may_switch(last, one, chaser.impulses(one).mean(axis=1), mass, errors)[-1]
+            for one in chaser.exits(last.mode)
+        )
+        at_edge = longer.times[-1] <= last.times[-1] + 1e-4 * self.horizon
+        return at_edge and all(x <= SLACK for x in ways_out)
