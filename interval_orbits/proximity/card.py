@@ -16,4 +16,5 @@ def card(problem: Any) -> Card:
         text = " and ".join(map(str, conditions)) or "in one of these modes"
         rows.append((name, ", ".join(claim.modes), f"{word} {text}"))
     lines = problem_lines(to_statement(problem) | {"title": ""})
-    return Card(problem_heading(problem), lines[:3], lines[3:], rows)
+    first_mode = next(k for k, line in enumerate(lines) if line.startswith(" "))
+    return Card(problem_heading(problem), lines[:first_mode], lines[first_mode:], rows)

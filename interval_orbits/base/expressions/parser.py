@@ -8,10 +8,10 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.expressions.constants import rational_value
-from interval_orbits.base.expressions.tree import FUNCTIONS, PI, Expression, substitute
+from interval_orbits.base.expressions.tree import FUNCTIONS, PI, Expression, encode, substitute
 from interval_orbits.base.quantities.error_wording import quoted, suggestion
 from interval_orbits.base.quantities.parsing import MAX_EXPONENT, NUMBER, quantity
-from interval_orbits.base.quantities.quantity import number_text
+from interval_orbits.checker.symbolic import wording
 
 MAX_NESTING = 200
 MAX_OPERATIONS = 100_000
@@ -203,35 +203,6 @@ def _too_deep() -> InputError:
     return InputError(f"is past the limit of {MAX_NESTING} levels of nesting")
 
 
-_SUM, _TERM, _POWER, _ATOM = range(4)
-
-
 def expression_text(expression: Expression) -> str:
-    """Text that `parse_expression` reads as the same function."""
-    return _text(expression, _SUM)
-
-
-def _text(expression: Expression, needed: int) -> str:
-    """The text, in brackets if it binds less tightly than is needed."""
-    if isinstance(expression, str):
-        return expression
-    if isinstance(expression, Fraction):
-        text = number_text(expression)
-        binding = _SUM if expression < 0 else _TERM if "/" in text else _ATOM
-        return text if binding >= needed else f"({text})"
-    operation, *operands = expression
-    if operation == "+":
-        first, *rest = (_text(term, _SUM) for term in operands)
-        signed = (f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in rest)
-        text, binding = " ".join([first, *signed]), _SUM
-    elif operation == "neg":
-        text, binding = "-" + _text(operands[0], _TERM), _SUM
-    elif operation == "*":
-        text, binding = "*".join([_text(factor, _TERM) for factor in operands]), _TERM
-    elif operation == "/":
-        text, binding = f"{_text(operands[0], _TERM)}/{_text(operands[1], _POWER)}", _TERM
-    elif operation == "^":
-        text, binding = f"{_text(operands[0], _ATOM)}^{_text(operands[1], _ATOM)}", _POWER
-    else:
-        return f"{operation}({_text(operands[0], _SUM)})" if operands else operation
-    return text if binding >= needed else f"({text})"
+    """Text that `parse_expression` reads as the same function, as a report writes it."""
+    return wording.expression_text(encode(expression))
