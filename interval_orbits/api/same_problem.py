@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from interval_orbits.api.statement import from_statement, to_statement
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.quantity import Quantity
@@ -16,6 +17,8 @@ def first_difference(stated: Problem, wanted: Problem) -> str | None:
     if stated.kind != wanted.kind:
         advice = " (a message needs --probability for that)" * (stated.kind == "probability")
         return f"the kind is {stated.kind}, not {wanted.kind}{advice}"
+    if wanted.kind == "proximity":  # A statement has one form for each way to give an arrival.
+        wanted = from_statement(to_statement(wanted))
     if (pair := stated.unordered) is not None:
         swapped = replace(stated, **{pair: getattr(stated, pair)[::-1]})  # type: ignore[type-var]
         if not any(_differences(swapped, wanted, "")):
