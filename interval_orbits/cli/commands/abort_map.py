@@ -62,14 +62,11 @@ def run(arguments: Namespace) -> Status:
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    lines = _summary(statement, findings)
-    if flight.changes:
-        lines.append(f"Invariants left out, as they would bar aborts: {'; '.join(flight.changes)}")
-    console.say_about(file, [*lines, f"Table: {table}"])
+    console.say_about(file, [*_summary(statement, findings), *flight.notes, f"Table: {table}"])
     if picture is not None:
         from interval_orbits.proximity.abort_map.paint import paint
 
-        save(lambda: paint(statement, grid, findings), picture)
+        save(lambda: paint(statement, grid, findings, flight.notes), picture)
         console.say([f"  Picture: {picture}"])
     return status
 

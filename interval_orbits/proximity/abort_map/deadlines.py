@@ -1,6 +1,7 @@
 """Tell the deadlines of a flight's own schedule from those that only force its abort."""
 
 import math
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,12 @@ from flint import arb
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.core.report import quoted
 from interval_orbits.checker.proximity.conditions import Inequality, read_conditions
+from interval_orbits.checker.proximity.coordinates import names_of
 from interval_orbits.checker.proximity.wording.problem import condition_texts
 from interval_orbits.checker.symbolic.expressions import evaluate, linear_terms, names_in
+
+T, TAU = frozenset({"t"}), frozenset({"tau"})
+CLOCKS = T | TAU
 
 
 @dataclass(frozen=True)
@@ -20,72 +25,93 @@ class Window:
     opens: float = 0.0
     closes: float = math.inf
     on_state: bool = False  # Whether the conditions ask for more than a time in the window.
-    timed: bool = False  # Whether they name t at all.
+    timed: bool = False  # Whether they name t or tau at all.
 
     def holds(self, time: float) -> bool:
         return self.opens <= time <= self.closes
 
 
-def names(condition: list) -> set[str]:
-    return {name for part in read_conditions([condition], True) for name in names_in(part.g)}
-
-
-def window(conditions: list) -> Window:
-    opens, closes, on_state = 0.0, math.inf, False
-    for part in read_conditions(conditions, True):
-        match _bound(part):
-            case None:
-                on_state = True
-            case True, time:
-                opens = max(opens, time)
-            case False, time:
-                closes = min(closes, time)
-    return Window(opens, closes, on_state, any("t" in names(x) for x in conditions))
-
-
-def _bound(part: Inequality) -> tuple[bool, float] | None:
-    """If it says that t is at least or at most some time: whether at least, and that time."""
+def _bound(part: Inequality, clock: Set[str]) -> tuple[bool, float] | None:
+    """If it says that the clock is at least or at most some time: whether at least, and when."""
     terms = linear_terms(part.g)
-    rate = sum(c for c, term in terms if type(term) is str and term == "t")
-    rest = [(c, term) for c, term in terms if not (type(term) is str and term == "t")]
+    rate = sum(c for c, term in terms if type(term) is str and term in clock)
+    rest = [(c, term) for c, term in terms if not (type(term) is str and term in clock)]
     if rate == 0 or any(names_in(term) for _, term in rest):
         return None
     return rate > 0, float(-sum((evaluate(term, {}, arb) * c for c, term in rest), arb(0)) / rate)
 
 
 class Schedule:
-    """The times at which a problem's modes must be left, and may be."""
+    """The times at which a problem's modes must be left, and may be.
+
+    A clock is given by its names: t, or tau, or both in a mode in which they are equal.
+    """
 
     def __init__(self, statement: dict[str, Any], abort: str) -> None:
         self._modes, self._transitions = statement["modes"], statement["transitions"]
-        self._abort = abort
+        self._abort, self._names = abort, names_of(statement)
+
+    def names(self, condition: list) -> set[str]:
+        parts = read_conditions([condition], True, self._names)
+        return {name for part in parts for name in part.names}
+
+    def is_on(self, clock: Set[str], condition: list) -> bool:
+        """True iff the condition names this clock, and nothing else."""
+        return set() < self.names(condition) <= clock
+
+    def window(self, conditions: list, clock: Set[str] = T) -> Window:
+        opens, closes, on_state, timed = 0.0, math.inf, False, False
+        for part in read_conditions(conditions, True, self._names):
+            timed |= bool(part.names & CLOCKS)
+            match _bound(part, clock):
+                case None:
+                    on_state = True
+                case True, time:
+                    opens = max(opens, time)
+                case False, time:
+                    closes = min(closes, time)
+        return Window(opens, closes, on_state, timed)
+
+    def on_entry(self, conditions: list) -> list:
+        """Without the bounds on tau that hold as a mode is entered."""
+        windows = (self.window([x], TAU) for x in conditions)
+        pairs = zip(conditions, windows, strict=True)
+        return [x for x, times in pairs if times.on_state or not times.holds(0)]
 
     def invariant(self, mode: str) -> list:
         """A flight mode's invariant, without a deadline that only ends the old abort window."""
-        conditions = self._modes[mode]["invariant"]
-        clocks = [x for x in conditions if names(x) == {"t"}]
-        for condition in clocks:
-            own = window([condition])
+        entered = any(x["to"] == mode for x in self._transitions)
+        clocks = (T, TAU) if entered else (CLOCKS,)
+        dropped = [x for clock in clocks for x in self._only_for_aborts(mode, clock)]
+        return [x for x in self._modes[mode]["invariant"] if x not in dropped]
+
+    def _only_for_aborts(self, mode: str, clock: Set[str]) -> list:
+        deadlines = []
+        for condition in (x for x in self._modes[mode]["invariant"] if self.is_on(clock, x)):
+            own = self.window([condition], clock)
             if own.on_state or (own.opens > 0 and own.closes < math.inf):
-                advice = "write it as t >= A or t <= B, or as both"
+                name = min(self.names(condition))
+                advice = f"write it as {name} >= A or {name} <= B, or as both"
                 raise InputError(f"{self._doubt(mode, condition)}; {advice}")
-        deadlines = sorted(clocks, key=lambda x: window([x]).closes)
-        deadlines = [x for x in deadlines if window([x]).closes < math.inf]
+            if own.closes < math.inf:
+                deadlines.append((own.closes, condition))
         # Each is judged in turn, since one that is dropped uncovers the next.
         dropped = []
-        while deadlines and not self._is_real(mode, deadlines[0]):
-            dropped.append(deadlines.pop(0))
-        return [x for x in conditions if x not in dropped]
+        for time, deadline in sorted(deadlines, key=lambda pair: pair[0]):
+            if self._is_real(mode, deadline, clock, time):
+                break
+            dropped.append(deadline)
+        return dropped
 
-    def _is_real(self, mode: str, deadline: list) -> bool:
-        time = window([deadline]).closes
-        onward = self._onward(mode, time, {mode})
+    def _is_real(self, mode: str, deadline: list, clock: Set[str], time: float) -> bool:
+        # A switch back to the same mode is a way past a deadline on tau, which it resets.
+        onward = self._onward(mode, clock, time, set() if clock == TAU else {mode})
         if not onward:
             return False  # Nothing but an abort could follow.
         aborts = [
             guard
             for x in self._exits(mode)
-            if x["to"] == self._abort and (guard := window(x["guard"])).holds(time)
+            if x["to"] == self._abort and (guard := self.window(x["guard"], clock)).holds(time)
         ]
         if not aborts or any(not way.on_state for way in onward):
             return True  # It forces no abort, since none is open or another way always is.
@@ -98,16 +124,20 @@ class Schedule:
             "time. The map replaces the abort's guard either way"
         )
 
-    def _onward(self, mode: str, time: float, seen: set[str]) -> list[Window]:
+    def _onward(self, mode: str, clock: Set[str], time: float, seen: set[str]) -> list[Window]:
         """The guards of the ways on which a flight can outlast this time from this mode."""
         found = []
         for exit in self._exits(mode):
             if exit["to"] in (self._abort, *seen):
                 continue
-            guard, stay = window(exit["guard"]), window(self._modes[exit["to"]]["invariant"])
+            guard = self.window(exit["guard"], clock)
+            stay = self.window(self.on_entry(self._modes[exit["to"]]["invariant"]))
+            if clock == TAU:  # What t is then depends on the execution.
+                stay = Window(on_state=stay.on_state or stay.timed)
             if guard.holds(time) and stay.holds(time):
-                last = stay.closes == time  # The same deadline again, so the question is passed on.
-                ways = self._onward(exit["to"], time, {*seen, exit["to"]}) if last else [Window()]
+                ways = [Window()]
+                if stay.closes == time:  # The same deadline again, so the question is passed on.
+                    ways = self._onward(exit["to"], T, time, {*seen, exit["to"]})
                 on_state = guard.on_state or (stay.on_state and not guard.timed)
                 found += [
                     Window(on_state=on_state or way.on_state, timed=guard.timed or way.timed)

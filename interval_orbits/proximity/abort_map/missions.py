@@ -7,11 +7,18 @@ from typing import Any
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.checker.core.report import quoted
-from interval_orbits.checker.proximity.coordinates import FORCES as FORCE
-from interval_orbits.checker.proximity.wording.problem import condition_texts
-from interval_orbits.proximity.abort_map.deadlines import Schedule, names, window
+from interval_orbits.checker.proximity.coordinates import FORCES
+from interval_orbits.checker.proximity.wording.problem import (
+    condition_texts,
+    impulse_text,
+    in_metres,
+)
+from interval_orbits.proximity.abort_map.deadlines import CLOCKS, Schedule
+from interval_orbits.proximity.abort_map.impulses import Impulse, impulses
 
 _BEYOND = {"<": ">=", "<=": ">=", ">": "<=", ">=": "<=", "==": "=="}
+_CLOSED = {"<": "<=", ">": ">="}
+_CHANGED_BY_IMPULSE = {"vx", "vy", "vz", "fuel"}
 
 
 @dataclass(frozen=True)
@@ -27,9 +34,15 @@ class Mission:
     statement: dict[str, Any]
     abort: str
     flight: list[str]  # The modes that come before an abort.
+    free: list[dict]  # The aborts at any time, each with its impulse.
     forced: list[dict]  # Aborts by which a flight is meant to end, whatever the time.
     possible: str | None  # The name of the added claim that the abort's invariant bars no abort.
-    changes: list[str]  # What was taken out of the file's invariants, in words.
+    notes: list[str]  # What the map leaves out of the file or takes from it, as lines to be shown.
+
+    @property
+    def entry(self) -> str:
+        """The mode in which an abort begins: `abort`, or an instant before it."""
+        return str(self.free[0]["to"])
 
     def until(self, cell: Cell, time: Fraction, aborts: bool = True) -> dict[str, Any]:
         """The problem in which the flight starts in the cell and aborts at any time to `time`.
@@ -45,8 +58,8 @@ class Mission:
             name: [number_text(side.lo), number_text(side.hi), side.unit]
             for name, side in (("x", cell.x), ("y", cell.y))
         }
-        free = {"from": self.flight, "to": self.abort, "guard": []}
-        added = [free] if aborts else [free | {"guard": [[clock, ">=", end]]}, *self.forced]
+        at_the_end = [x | {"guard": [[clock, ">=", end]]} for x in self.free]
+        added = self.free if aborts else [*at_the_end, *self.forced]
         return statement | {
             "initial": statement["initial"] | start,
             "modes": modes,
@@ -61,29 +74,86 @@ def mission(statement: dict[str, Any], abort: str | None) -> Mission:
         raise InputError(
             f"the abort {quoted(abort)} leads back to {quoted(again[0])}; a map needs a final one"
         )
+    schedule, kicks = Schedule(statement, abort), impulses(statement, abort, flight)
+    modes, bars = _without_bars(statement, schedule, abort, flight)
+    claims, goals = _without_goals(statement, flight)
     transitions = [
         x | {"from": sources}
         for x in statement["transitions"]
         if (sources := [m for m in x["from"] if x["to"] != abort or m not in flight])
     ]
-    schedule, modes, changes = Schedule(statement, abort), dict(statement["modes"]), []
+    entry, possible = abort, None
+    if needed := schedule.on_entry(modes[abort]["invariant"]):
+        changed = {"tau", *(_CHANGED_BY_IMPULSE if any(kicks.values()) else ())}
+        if any(schedule.names(x) & changed for x in needed):
+            # The flight never has the state that the invariant sees. A mode of no duration has.
+            entry = _unused(f"start of {abort}", modes)
+            modes[entry] = {"invariant": [[["name", "tau"], "<=", "0"]]}
+            transitions.append({"from": [entry], "to": abort, "guard": []})
+        possible = _unused(f"invariant of {abort}", claims)
+        closed = [[a, _CLOSED.get(x, x), b] for a, x, b in needed]
+        claims[possible] = {"modes": flight if entry == abort else [entry], "always": closed}
+
+    groups = {kick: [x for x in flight if kicks[x] == kick] for kick in kicks.values()}
+    free = [_switch(sources, entry, [], kick) for kick, sources in groups.items()]
+    forced = [
+        _switch([name], entry, guard, kicks[name])
+        for name in flight
+        for guard in _forced(statement, schedule, abort, name)
+    ]
+    notes = [*_kept_notes(statement, free), *bars, *goals]
+    derived = statement | {"modes": modes, "transitions": transitions, "claims": claims}
+    return Mission(derived, abort, flight, free, forced, possible, notes)
+
+
+def _switch(sources: list[str], target: str, guard: list, kick: Impulse) -> dict[str, Any]:
+    impulse = {"delta_v": [list(component) for component in kick]} if kick else {}
+    return {"from": sources, "to": target, "guard": guard} | impulse
+
+
+def _unused(name: str, taken: dict[str, Any]) -> str:
+    return _unused(f"{name}'", taken) if name in taken else name
+
+
+def _kept_notes(statement: dict[str, Any], free: list[dict]) -> list[str]:
+    initial, notes = statement["initial"], []
+    if "z" in initial:
+        notes.append(f"Every cell starts with z = {in_metres(initial['z'])}, as in the file")
+    for one in free if any("delta_v" in x for x in free) else ():
+        impulse = impulse_text(one["delta_v"]) if "delta_v" in one else "no impulse"
+        notes.append(f"An abort from {' or '.join(map(quoted, one['from']))} has {impulse}")
+    return notes
+
+
+def _without_bars(
+    statement: dict[str, Any], schedule: Schedule, abort: str, flight: list[str]
+) -> tuple[dict[str, Any], list[str]]:
+    """The modes without the invariants that would bar aborts, and a note if there are any."""
+    modes, changes = dict(statement["modes"]), []
     invariants = {name: schedule.invariant(name) for name in flight}
-    invariants[abort] = _abort_invariant(statement, abort)
+    invariants[abort] = _abort_invariant(statement, schedule, abort)
     for name, invariant in invariants.items():
-        dropped = condition_texts([x for x in modes[name]["invariant"] if x not in invariant])
-        if dropped:
+        if dropped := condition_texts([x for x in modes[name]["invariant"] if x not in invariant]):
             changes.append(f"{' and '.join(dropped)} in {quoted(name)}")
         modes[name] = modes[name] | {"invariant": invariant}
+    note = f"Invariants left out, as they would bar aborts: {'; '.join(changes)}"
+    return modes, [note] if changes else []
 
-    claims, possible = dict(statement["claims"]), None
-    if invariants[abort]:
-        possible = f"invariant of {abort}"
-        while possible in claims:
-            possible += "'"
-        closed = [[a, {"<": "<=", ">": ">="}.get(x, x), b] for a, x, b in invariants[abort]]
-        claims[possible] = {"modes": flight, "always": closed}
-    changed = statement | {"modes": modes, "transitions": transitions, "claims": claims}
-    return Mission(changed, abort, flight, _forced(statement, abort, flight), possible, changes)
+
+def _without_goals(
+    statement: dict[str, Any], flight: list[str]
+) -> tuple[dict[str, Any], list[str]]:
+    """The claims without the goals of the flight, and a note if there are any."""
+    claims = statement["claims"]
+    goals = [k for k, x in claims.items() if "eventually" in x and set(x["modes"]) & set(flight)]
+    listed = ", ".join(map(quoted, goals))
+    if len(goals) == len(claims):
+        raise InputError(
+            f"every claim ({listed}) is an eventually in a mode of the flight, which an abort "
+            "gives up; a map needs an always, a never, or an eventually in the abort's modes alone"
+        )
+    note = f"Claims left out, as an abort gives up the goals of the flight: {listed}"
+    return {k: x for k, x in claims.items() if k not in goals}, [note] if goals else []
 
 
 def _abort_mode(statement: dict[str, Any], abort: str | None) -> str:
@@ -99,37 +169,36 @@ def _abort_mode(statement: dict[str, Any], abort: str | None) -> str:
     return abort
 
 
-def _abort_invariant(statement: dict[str, Any], abort: str) -> list:
+def _abort_invariant(statement: dict[str, Any], schedule: Schedule, abort: str) -> list:
     """Only what may force the abort on to a further mode. The rest would bar or cut aborts."""
     if not any(abort in x["from"] for x in statement["transitions"]):
         return []
     kept = []
     for condition in statement["modes"][abort]["invariant"]:
-        if names(condition) & set(FORCE):
+        if schedule.names(condition) & FORCES:
             raise InputError(
                 f"mode {quoted(abort)}: cannot tell which aborts {condition_texts([condition])[0]} "
                 "bars; make it a claim instead of an invariant"
             )
-        times = window([condition])
+        times = schedule.window([condition])
         if times.on_state or times.closes < float("inf"):
             kept.append(condition)
     return kept
 
 
-def _forced(statement: dict[str, Any], abort: str, flight: list[str]) -> list[dict]:
+def _forced(statement: dict[str, Any], schedule: Schedule, abort: str, name: str) -> list[list]:
     """A flight that meets the edge of an invariant is meant to abort there if the file's guard
-    asks for such a state, or if the mode leads nowhere else."""
-    forced = []
-    for name in flight:
-        exits = [x for x in statement["transitions"] if name in x["from"]]
-        guards = [
-            [part for part in x["guard"] if names(part) != {"t"}] for x in exits if x["to"] == abort
-        ]
-        last = all(x["to"] == abort for x in exits)
-        for left, relation, right in statement["modes"][name]["invariant"]:
-            if names(edge := [left, _BEYOND[relation], right]) != {"t"}:
-                ways = [[edge]] if last else [[edge, *guard] for guard in guards if guard]
-                forced += [{"from": [name], "to": abort, "guard": way} for way in ways]
+    asks for such a state, or if the mode leads nowhere else. Returns the guards of such aborts."""
+    exits = [x for x in statement["transitions"] if name in x["from"]]
+    guards = [
+        [part for part in x["guard"] if not schedule.is_on(CLOCKS, part)]
+        for x in exits
+        if x["to"] == abort
+    ]
+    last, forced = all(x["to"] == abort for x in exits), []
+    for left, relation, right in statement["modes"][name]["invariant"]:
+        if not schedule.is_on(CLOCKS, edge := [left, _BEYOND[relation], right]):
+            forced += [[edge]] if last else [[edge, *guard] for guard in guards if guard]
     return forced
 
 

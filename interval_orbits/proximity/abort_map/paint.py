@@ -1,5 +1,6 @@
 """The picture of an abort map, after Figure 5 of Chan and Mitra."""
 
+import textwrap
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -24,7 +25,12 @@ _HATCHES = {
 }
 
 
-def paint(statement: dict, cells: Sequence["Cell"], findings: Sequence["Finding"]) -> Figure:
+def paint(
+    statement: dict,
+    cells: Sequence["Cell"],
+    findings: Sequence["Finding"],
+    notes: Sequence[str] = (),
+) -> Figure:
     (km, length), (seconds, time) = unit(statement, "length"), unit(statement, "time")
     horizon = float(Fraction(statement["horizon"][0]) / seconds)
     colours = ScalarMappable(Normalize(0, horizon), "viridis")
@@ -63,6 +69,8 @@ def paint(statement: dict, cells: Sequence["Cell"], findings: Sequence["Finding"
         keys.append(Patch(color=style.GREY, label="no time is proved safe"))
     if keys:
         figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
+    lines = (textwrap.fill(style.plain(note, 240), 100) for note in notes)
+    axes.set_title("\n".join(lines), loc="left", fontsize="x-small", parse_math=False)
     title = style.plain(statement.get("title") or "Abort map", 120)
     style.shrink_to_fit(figure.suptitle(title, parse_math=False), 0.96)
     return figure

@@ -114,21 +114,42 @@ def _obstacle(result: Result, mission: Mission) -> _Obstacle | None:
     if result.verdict == "unknown":
         return _Obstacle("unknown", ", ".join(at_fault))
     if result.verdict == "unsafe":
-        broken = [name for name in at_fault if name != mission.possible]
-        witnesses = [claims[name]["witness"] for name in broken or at_fault]
-        time = min(_committed(x, x["violation"], mission.abort) for x in witnesses)
-        if broken:
-            return _Obstacle("unsafe", ", ".join(broken), time)
-        note = f"the invariant of {quoted(mission.abort)} bars an abort at t = {float(time):.6g}"
-        return _Obstacle("invariant", note, time)
+        return _refuted({name: claims[name]["witness"] for name in at_fault}, mission)
     if stop := result.details.get("stop"):
-        start = ", ".join(f"{name} = {x}" for name, x in stop["initial"].items())
-        place = ", ".join(f"{name} = {stop['state'][name][1]:.6g}" for name in ("t", "x", "y"))
-        note = f"an execution from {start} stops in {quoted(stop['mode'])} at {place}"
-        return _Obstacle("invariant", note, _committed(stop, stop["state"], mission.abort))
+        return _stopped(stop, stop["state"], stop["mode"], mission)
     if result.details["progress"] != "proved":
         return _Obstacle("unknown", "it was not proved that all executions reach the horizon")
     return None
+
+
+def _refuted(witnesses: dict[str, dict], mission: Mission) -> _Obstacle:
+    """A flight that gets stuck misses the goal of an abort, but shows no abort to be unsafe."""
+    times = {name: _committed(x, x["violation"], mission.entry) for name, x in witnesses.items()}
+    before = {*mission.flight, mission.entry} - {mission.abort}
+    stuck = {
+        name: x
+        for name, x in witnesses.items()
+        if x.get("ends") == "stop" and _last_mode(x, mission) in before
+    }
+    if broken := [name for name in witnesses if name not in (mission.possible, *stuck)]:
+        return _Obstacle("unsafe", ", ".join(broken), min(times[name] for name in broken))
+    if mission.possible in times:
+        time = times[mission.possible]
+        note = f"the invariant of {quoted(mission.abort)} bars an abort at t = {float(time):.6g}"
+        return _Obstacle("invariant", note, time)
+    first = stuck[min(stuck, key=times.__getitem__)]
+    return _stopped(first, first["violation"], _last_mode(first, mission), mission)
+
+
+def _last_mode(witness: dict, mission: Mission) -> str:
+    return str([mission.statement["initial"]["mode"], *(x["to"] for x in witness["switches"])][-1])
+
+
+def _stopped(witness: dict, last: dict, mode: str, mission: Mission) -> _Obstacle:
+    start = ", ".join(f"{name} = {x}" for name, x in witness["initial"].items())
+    place = ", ".join(f"{name} = {last[name][1]:.6g}" for name in "txyz" if name in last)
+    note = f"an execution from {start} stops in {quoted(mode)} at {place}"
+    return _Obstacle("invariant", note, _committed(witness, last, mission.entry))
 
 
 def _committed(witness: dict, last: dict, abort: str) -> Fraction:
@@ -151,7 +172,7 @@ def _first_forced(certificate: Any, mission: Mission) -> float:
         for (bundle, step), ways in zip(walked, cover["progress"], strict=True):
             exits = plant.exits[bundle.mode.name]
             # The last edge of a flight's invariant is the end of the window.
-            if bundle.mode.name in mission.flight and _aborts(ways[:-1], exits, mission.abort):
+            if bundle.mode.name in mission.flight and _aborts(ways[:-1], exits, mission.entry):
                 first = min(first, max(below(ball(step.values["t"])), 0.0))
     return first
 
