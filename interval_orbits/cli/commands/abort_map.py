@@ -23,7 +23,9 @@ from interval_orbits.cli.status import Status
 from interval_orbits.common.plot_files import save
 from interval_orbits.proximity.abort_map.missions import Cell, mission
 from interval_orbits.proximity.abort_map.search import Finding, cells, latest_abort
+from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.plots.units import unit
+from interval_orbits.proximity.problem import Proximity
 
 MOST_CELLS = 300  # Along a side.
 
@@ -33,9 +35,10 @@ def run(arguments: Namespace) -> Status:
     if arguments.cells > MOST_CELLS:
         raise InputError(f"--cells {arguments.cells} is past the limit of {MOST_CELLS}")
     x, y = quantity(arguments.x, LENGTH, "--x"), quantity(arguments.y, LENGTH, "--y")
-    grid, statement = cells(x, y, arguments.cells), to_statement(load(file))
+    grid, problem = cells(x, y, arguments.cells), load(file)
+    statement = to_statement(problem)
     with place(f"{file}:"):
-        if statement["kind"] != "proximity":
+        if not isinstance(problem, Proximity):
             raise InputError('an abort map needs a problem with kind = "proximity"')
         flight = mission(statement, arguments.abort)
     task = partial(latest_abort, flight, _step(statement, arguments.step), arguments.timeout)
@@ -62,7 +65,9 @@ def run(arguments: Namespace) -> Status:
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    console.say_about(file, [*_summary(statement, findings), *flight.notes, f"Table: {table}"])
+    warnings = (f"Warning: {text}" for text in dimension_warnings(problem))
+    lines = [*_summary(statement, findings), *flight.notes, *warnings]
+    console.say_about(file, [*lines, f"Table: {table}"])
     if picture is not None:
         from interval_orbits.proximity.abort_map.paint import paint
 

@@ -195,7 +195,8 @@ def _forced(statement: dict[str, Any], schedule: Schedule, abort: str, name: str
         for x in exits
         if x["to"] == abort
     ]
-    last, forced = all(x["to"] == abort for x in exits), []
+    last = all(x["to"] == abort for x in exits)
+    forced: list[list] = []
     for left, relation, right in statement["modes"][name]["invariant"]:
         if not schedule.is_on(CLOCKS, edge := [left, _BEYOND[relation], right]):
             forced += [[edge]] if last else [[edge, *guard] for guard in guards if guard]

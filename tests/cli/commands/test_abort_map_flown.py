@@ -59,7 +59,9 @@ def test_the_abort_has_the_files_impulse_and_z(cli):
 def test_a_goal_of_the_abort_is_kept(cli):
     """An abort at T ends at y = 2 T - 20, which is -13 for T = 3.5."""
     modes = mode("fly") + mode("away") + switch("fly", "away") + kick(-2)
-    assert one_cell(cli, HEAD + modes + goal("away", "y <= -13"))[0] == ("3", "4", "unsafe")
+    found, said = one_cell(cli, HEAD + modes + goal("away", "y <= -13 * s"))
+    assert found == ("3", "4", "unsafe")
+    assert 'Warning: claim "goal": eventually: "y <= -13 * s" compares a length' in said
 
 
 def test_a_flight_that_gets_stuck_refutes_no_goal_of_the_abort(cli):
