@@ -113,6 +113,8 @@ def test_a_problem_with_an_arrival_is_that_of_its_own_statement(arrival):
         (STATION, "10 * deg", "10 * (pi / 180)", None),
         (STATION, "10 * deg", "10 * rad", 'claim "corridor": always 1 is "x^2 + z^2 <= (y * tan(1'),
         (STATION, "-280,", "-281,", 'mode "approach": setpoint 2'),
+        (STATION, "200 N", "0.2 kN", None),
+        (STATION, "200 N", "2e5 mN", None),
         (STATION, "200 N", "201 N", 'mode "approach": force_limit is'),
         (STATION, "0.1 +- 0.005", "0.1 +- 0.006", "transition 1: delta_v y is"),
         (STATION, IMPULSE, "", "transition 1: delta_v is given in only one"),

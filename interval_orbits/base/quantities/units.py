@@ -28,7 +28,9 @@ _DEFINITIONS: list[tuple[str, Fraction | int, dict[str, int]]] = [
     ("deg degree °", 1, {"deg": 1}),
     ("rad radian", 1, {"rad": 1}),
     ("kg kilogram", 1, {"kg": 1}),
+    ("mN millinewton", Fraction(1, 10**6), {"kg": 1, "km": 1, "s": -2}),
     ("N newton", Fraction(1, 10**3), {"kg": 1, "km": 1, "s": -2}),
+    ("kN kilonewton", 1, {"kg": 1, "km": 1, "s": -2}),
 ]
 _UNITS = {name: (size, powers) for names, size, powers in _DEFINITIONS for name in names.split()}
 
