@@ -10,8 +10,8 @@ from interval_orbits import prove
 from interval_orbits.api.plot import figure, plot
 from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.proximity.plots.claims import regions
-from interval_orbits.proximity.plots.flowpipe import Sweep
 from interval_orbits.proximity.plots.fuel import compare, informative
+from interval_orbits.proximity.plots.sweep import Sweep
 
 
 def certificate(name):

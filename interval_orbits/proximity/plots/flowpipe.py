@@ -1,125 +1,142 @@
-"""The flowpipe and the witnesses of a proximity certificate, in floating point."""
+"""The flowpipe of a proximity certificate, cut up to be drawn.
 
+A proof's steps are as long as its claims allow, and a coast's may last for many orbits.
+"""
+
+import heapq
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from itertools import count
 
-import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
 from interval_orbits.checker.core.affine import ball
+from interval_orbits.checker.core.balls import above
 from interval_orbits.checker.core.strict_json import Invalid, rational
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.conditions import Values
+from interval_orbits.checker.proximity.eventually import Pursuit
 from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.flowpipe import Flowpipe
 from interval_orbits.checker.proximity.plant import Plant
-from interval_orbits.checker.proximity.witness import start_at
+from interval_orbits.proximity.plots.sweep import Sweep, drawn_names
 
-Array = NDArray[np.float64]
-Pair = tuple[str, str]
-
-FORCE = ("Fx", "Fy")
-NAMES = ("x", "y", "vx", "vy", "t", *FORCE, "fuel")
-PIECES = 6000  # A proof's steps are as long as its claims allow, so they are cut up to be drawn.
+PIECES = 6000  # Of a flowpipe that is cut evenly.
 MOST_CUTS = 64
+HALVINGS = 500  # Of a flowpipe that is cut where it shows most.
+FINE_ENOUGH = 0.002  # A change during a piece, as a share of what the picture compares it with.
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """A zonotope. Each variable has its centre, its slopes and, last, its radius."""
+class Stretch:
+    """A bundle flows for the time `h`, through the states `values`."""
 
-    mode: str
-    rows: dict[str, Array]
+    bundle: Bundle
+    h: fmpq
+    values: Values
 
-    def span(self, name: str) -> tuple[float, float]:
-        centre, spread = self.rows[name][0], np.abs(self.rows[name][1:]).sum()
-        return centre - spread, centre + spread
+    def sweep(self) -> Sweep:
+        names = drawn_names(self.bundle.loop.plant.coordinates)
+        return Sweep.of(self.bundle.mode.name, self.values, names)
 
-    def _plane(self, pair: Pair) -> tuple[Array, Array]:
-        both = np.array([self.rows[name] for name in pair])
-        return both[:, 0], np.hstack([both[:, 1:-1], np.diag(both[:, -1])]).T
-
-    def polygon(self, pair: Pair) -> Array:
-        """The corners of the projection: its sides are the generators, in order of direction."""
-        centre, sides = self._plane(pair)
-        sides = np.where(np.signbit(sides[:, 1:]), -sides, sides)
-        sides = sides[np.argsort(np.arctan2(sides[:, 1], sides[:, 0]))]
-        half = 2 * np.cumsum(sides, axis=0) - sides.sum(axis=0)
-        return centre + np.vstack([half, -half])
-
-    def size(self, pair: Pair, norm: float) -> tuple[float, float]:
-        """Bounds on the vector's norm, which is 2 or infinity."""
-        centre, sides = self._plane(pair)
-        unit = centre / (np.hypot(*centre) or 1)
-        directions = np.array([[1, 0], [0, 1], *([unit] if norm == 2 else [])])
-        least = np.abs(directions @ centre) - np.abs(directions @ sides.T).sum(axis=1)
-        return max(least.max(), 0), np.linalg.norm(self.polygon(pair), norm, axis=1).max()
-
-
-def finest(covers: list[dict]) -> dict:
-    return max(covers, key=lambda cover: len(cover["steps"]))
-
-
-def sweeps(plant: Plant, loops: dict[str, Loop], covers: list[dict]) -> list[Sweep]:
-    """Every cover holds every execution, so the finest is enough."""
-    if not covers:
-        return []
-    cover = finest(covers)
-    walked = Flowpipe(plant, loops, cover["claims"]).walk(cover["steps"])
-    lengths = [rational(step[1]) for step in cover["steps"] if step[0] == "flow"]
-    shortest = float(sum(lengths)) / PIECES
-    least = max(1, min(8, PIECES // 3 // max(len(lengths), 1)))
-    found = []
-    for (bundle, step), h in zip(walked, lengths, strict=True):
-        cuts = min(MOST_CUTS, max(least, int(float(h) / max(shortest, float(plant.horizon) / 400))))
+    def may_be_inside(self) -> bool:
         try:
-            pieces = [values for values, _ in _cut(bundle, h, cuts)] if cuts > 1 else [step.values]
+            return not any(ball(part(self.values)) < 0 for part in self.bundle.mode.invariant)
         except Invalid:
-            pieces = [step.values]
-        found += [_sweep(bundle.mode.name, x) for x in pieces if _may_be_inside(bundle, x)]
-    return found
+            return True
+
+    def cut(self, cuts: int) -> list["Stretch"]:
+        """Equal parts, or else itself if the checker's rule refuses one of them."""
+        parts, bundle = [], self.bundle
+        with suppress(Invalid):
+            for _ in range(cuts if cuts > 1 else 0):
+                step, later = bundle.flow(str(self.h / cuts))
+                parts.append(Stretch(bundle, self.h / cuts, step.values))
+                bundle = later
+        return parts if len(parts) == cuts else [self]
+
+    def within_horizon(self) -> "Stretch":
+        """Without the end of a last step, which no execution lives to see."""
+        left = self.bundle.loop.plant.horizon - ball(self.bundle.values()["t"])
+        share = math.ceil(MOST_CUTS * above(left / self.h))
+        if 0 < share < MOST_CUTS:
+            with suppress(Invalid):
+                h = self.h * share / MOST_CUTS
+                return Stretch(self.bundle, h, self.bundle.flow(str(h))[0].values)
+        return self
 
 
-def _cut(bundle: Bundle, h: fmpq, cuts: int) -> Iterator[tuple[Values, Bundle]]:
-    for _ in range(cuts):
-        step, bundle = bundle.flow(str(h / cuts))
-        yield step.values, bundle
+def pursues(plant: Plant, cover: dict) -> bool:
+    """True if the cover follows each execution only until it has met a claim's goal."""
+    return any(plant.claims[name].goal is not None for name in cover["claims"])
 
 
-def _may_be_inside(bundle: Bundle, values: Values) -> bool:
-    try:
-        return not any(ball(part(values)) < 0 for part in bundle.mode.invariant)
-    except Invalid:
-        return True
+def walker(plant: Plant, loops: dict[str, Loop], cover: dict) -> Flowpipe:
+    return (Pursuit if pursues(plant, cover) else Flowpipe)(plant, loops, cover["claims"])
 
 
-def _sweep(mode: str, values: Values) -> Sweep:
-    forms = {name: values[name] for name in NAMES}
-    rows = {
-        name: np.array([*map(float, (x.centre, *x.slopes.entries(), x.centre.rad()))])
-        for name, x in forms.items()
-    }
-    return Sweep(mode, rows)
+def stretches(pipe: Flowpipe, cover: dict) -> list[Stretch]:
+    lengths = [rational(step[1]) for step in cover["steps"] if step[0] == "flow"]
+    walked = zip(pipe.walk(cover["steps"]), lengths, strict=True)
+    return [Stretch(bundle, h, step.values) for (bundle, step), h in walked]
 
 
-def witness_path(plant: Plant, loops: dict[str, Loop], witness: dict[str, Any]) -> dict[str, Array]:
-    """Each variable along the execution, which ends at the violation."""
-    execution = start_at(plant, loops, witness["initial"])
-    states = [execution.bundle]
-    for step in witness["steps"]:
-        if step[0] == "flow":
-            h = rational(step[1])
-            cuts = min(MOST_CUTS, math.ceil(float(400 * h / plant.horizon)))
-            states += [bundle for _, bundle in _cut(execution.bundle, h, cuts)]
-        execution = execution.after(step)
-        states.append(execution.bundle)
-    values = [bundle.values() for bundle in states]
-    path = {name: np.array([float(ball(x[name])) for x in values]) for name in NAMES}
-    for force in (path[name] for name in FORCE):
-        # While a gain is due the force is unknown, so its neighbours stand in for it.
-        if len(known := np.flatnonzero(np.isfinite(force))):
-            force[:] = np.interp(np.arange(len(force)), known, force[known])
-    return path
+def cut_evenly(plant: Plant, whole: list[Stretch]) -> list[Sweep]:
+    shortest = max(float(sum(x.h for x in whole)) / PIECES, float(plant.horizon) / 400)
+    least = max(1, min(8, PIECES // 3 // max(len(whole), 1)))
+    parts = (x.cut(min(MOST_CUTS, max(least, int(float(x.h) / shortest)))) for x in whole)
+    return [x.sweep() for part in parts for x in part if x.may_be_inside()]
+
+
+def cut_where_it_shows(plant: Plant, whole: list[Stretch], halvings: int = HALVINGS) -> list[Sweep]:
+    """Halve the coarsest piece, again and again. Near the target, less counts as coarse."""
+    first = [(x, x.sweep()) for x in map(Stretch.within_horizon, whole) if x.may_be_inside()]
+    judge, order = _Coarseness(plant, [sweep for _, sweep in first]), count()
+    pending = [(-judge(x, sweep), next(order), x, sweep) for x, sweep in first]
+    heapq.heapify(pending)
+    done = []
+    for _ in range(halvings):
+        if not pending or -pending[0][0] < FINE_ENOUGH:
+            break
+        *_, stretch, sweep = heapq.heappop(pending)
+        if len(halves := stretch.cut(2)) == 1:
+            done.append(sweep)
+            continue
+        for half in filter(Stretch.may_be_inside, halves):
+            sweep = half.sweep()
+            heapq.heappush(pending, (-judge(half, sweep), next(order), half, sweep))
+    return done + [sweep for *_, sweep in pending]
+
+
+class _Coarseness:
+    """How much a piece changes during its time, beside the scale on which that is seen."""
+
+    def __init__(self, plant: Plant, swept: list[Sweep]) -> None:
+        own = self._own = plant.coordinates
+        self._rate, self._horizon = float(plant.mean_motion), float(plant.horizon)
+        self._tops = {
+            names: max((x.reach(names) for x in swept), default=0.0)
+            for names in (own.velocity, own.force)
+        }
+        start = plant.initial[: own.axes]
+        # Without a floor, a pass through the target would take all the halvings.
+        self._floor = math.hypot(*(float(max(map(abs, x))) for x in start)) / 10 or 1.0
+
+    def __call__(self, stretch: Stretch, sweep: Sweep) -> float:
+        return max(x for x in self._shares(stretch, sweep) if not math.isnan(x))
+
+    def _shares(self, stretch: Stretch, sweep: Sweep) -> Iterator[float]:
+        h, own = float(stretch.h), self._own
+        travel = h * sweep.reach(own.velocity)
+        distance = self._floor + math.hypot(*(sweep.gap(x) for x in own.position))
+        # What is farther than the start shows only in the view of everything.
+        remoteness = max(1.0, distance / self._floor / 10)
+        # A straight piece is drawn well however long it is, except against time.
+        yield travel * min(1, max(0.2, h * self._rate)) / distance / remoteness
+        yield h / self._horizon / 2
+        for names, top in self._tops.items():
+            if top > 0 and stretch.bundle.coast is None:
+                rows = [sweep.rows[x] for x in names]  # The slope in time is the middle one.
+                yield max(abs(row[len(row) // 2]) for row in rows) / top

@@ -14,7 +14,8 @@ from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.common import plot_style as style
-from interval_orbits.proximity.plots.flowpipe import Array, Sweep, sweeps
+from interval_orbits.proximity.plots.flowpipe import cut_evenly, stretches, walker
+from interval_orbits.proximity.plots.sweep import Array, Sweep
 from interval_orbits.proximity.plots.units import unit
 
 LABEL = "∫|F| dt (N s)"
@@ -47,7 +48,9 @@ def compare(certificates: Mapping[str, dict[str, Any]]) -> Figure:
         statement, proof = certificate["problem"], certificate["proof"]
         with ctx.workprec(PRECISION):
             plant = read_plant(statement)
-            swept = sweeps(plant, fixed_loops(plant, proof["lqr"]), proof["covers"][:1])
+            loops, first_cover = fixed_loops(plant, proof["lqr"]), proof["covers"][:1]
+            whole = [x for y in first_cover for x in stretches(walker(plant, loops, y), y)]
+            swept = cut_evenly(plant, whole)
         wide, long = unit(statement, "length")[0] / km, unit(statement, "time")[0] / seconds
         places = [sweep.polygon(("x", "y")) * float(wide) for sweep in swept]
         band = [polygon * (float(long), 1) for polygon in fuel_band(swept, statement)]
