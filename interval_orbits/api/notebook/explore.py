@@ -65,6 +65,7 @@ def explore(certificate: Any) -> Proof:
     content = report._certificate
     if content is None:
         raise InputError(f"the certificate is invalid: {report.reason}")
+    verified.facts.given = content["proof"]
     kind = content["problem"]["kind"]
     reader = module_of(kind, "explore")
     with ctx.workprec(PRECISION):
