@@ -1,6 +1,8 @@
 """Prove or refute the claims of a proximity problem."""
 
+import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flint import ctx
@@ -16,12 +18,14 @@ from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.progress import continuous, starts_inside
 from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.checker.proximity.wording.problem import problem_lines
-from interval_orbits.common.result import Result, certify
+from interval_orbits.common.result import Result, certify, warned
 from interval_orbits.common.search_options import Options
+from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.prover.falsification import Falsifier
+from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.initial_set import require_inside, starts_on_edge
 from interval_orbits.proximity.prover.open_claims import Stuck
-from interval_orbits.proximity.prover.pursuit import GoalPursuit
+from interval_orbits.proximity.prover.pursuit import GoalFollower
 from interval_orbits.proximity.prover.reachability import Reachability
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, lqr_hints
 from interval_orbits.proximity.prover.stop_search import StopHunt
@@ -39,7 +43,7 @@ ON_EDGE = "a start lies exactly on its edge, and a proof needs a margin; relax i
 def prove(problem: Any, options: Options) -> Result:
     if options.method == "hybrid" or options.tolerance is not None:
         raise InputError("method, cell and tolerance are for problems about two satellites")
-    return prove_statement(to_statement(problem), options)
+    return warned(prove_statement(to_statement(problem), options), dimension_warnings(problem))
 
 
 def prove_statement(statement: dict, options: Options) -> Result:
@@ -111,9 +115,8 @@ class _Search:
             return []
         if self._progress_is_open():
             plant, loops, most = self._plant, self._loops, PROGRESS_STEPS + 3 * self._work
-            search = Reachability(
-                plant, loops, [], self._options, self._refute, PROGRESS_PATIENCE, self._hunt, most
-            )
+            follower = Follower(plant, loops, self._options, [], self._refute, self._hunt, most)
+            search = Reachability(follower, PROGRESS_PATIENCE)
             with suppress(Stuck, DoubtfulWeight):
                 steps = search.run()
                 if self._provable:
@@ -134,9 +137,8 @@ class _Search:
         if self._plant.claims[claims[0]].goal is not None:
             return self._pursue(claims[0], patience)
         hunt = self._hunt if self._progress_is_open() else None
-        search = Reachability(
-            self._plant, self._loops, claims, self._options, self._refute, patience, hunt
-        )
+        follower = Follower(self._plant, self._loops, self._options, claims, self._refute, hunt)
+        search = Reachability(follower, patience)
         reason = (
             "the reachable set comes too close to its edge; change it slightly or start narrower"
         )
@@ -145,8 +147,8 @@ class _Search:
         except Stuck as stuck:
             reason, search.open, steps = str(stuck), [], []
             self._hopeless |= set(claims) if stuck.final else set()
-        self._work = self._work or search.work
-        if search.open or (steps and search.whole and not self.covers):
+        self._work = self._work or follower.work
+        if search.open or (steps and follower.whole and not self.covers):
             self._add_cover(search, steps)
         for name in claims:
             self.reasons.pop(name, None)
@@ -157,15 +159,14 @@ class _Search:
                     self._hopeless.add(name)
 
     def _pursue(self, name: str, patience: int) -> None:
-        search = GoalPursuit(
-            self._plant, self._loops, self._plant.claims[name], self._options, patience
-        )
+        follower = GoalFollower(self._plant, self._loops, self._options, self._plant.claims[name])
+        search = Reachability(follower, patience)
         self.reasons.pop(name, None)
         try:
             steps = search.run()
         except Stuck as stuck:
-            if search.hunt.witness is not None:
-                self.witnesses[name] = search.hunt.witness
+            if follower.hunt.witness is not None:
+                self.witnesses[name] = follower.hunt.witness
                 return
             self.reasons[name] = str(stuck)
             self._hopeless |= {name} if stuck.final else set()
@@ -188,7 +189,10 @@ class _Search:
         if not names:
             return [], []
         smaller = statement | {"claims": {name: statement["claims"][name] for name in names}}
-        result = certify(smaller, "safe", self.proof(lqr), [])
+        if read_plant(smaller).coordinates == self._plant.coordinates:
+            result = certify(smaller, "safe", self.proof(lqr), [])
+        else:  # Only the other claims name tau, so these have sets without it.
+            result = prove_statement(smaller, replace(self._options, started=time.monotonic()))
         if result.verdict != "safe":
             self.reasons |= dict.fromkeys(names, result.lines[0])
         return [*result.lines[len(problem_lines(smaller)) : -1]], [*result.warnings]

@@ -37,6 +37,11 @@ class Bundle:
     coast: Coast | None = None
     shift: Zonotope | None = None  # By the linear equations, of a witness's errors in its coast.
 
+    @property
+    def impulse(self) -> list[Ends] | None:
+        """Of the transition by which it has just entered."""
+        return self.entry.impulse if self.entry else None
+
     def values(self) -> NamedValues:
         values = self.loop.values(self.states.forms(), self.age)
         if self.jump_due or (self.mode.period is not None and self.held == 0):
@@ -138,7 +143,7 @@ class Bundle:
 
 
 def _box(ranges: list[Ends], first_symbol: int) -> list[Affine]:
-    """Forms with a further symbol for each side that has a width, in order; or with a single one."""
+    """Forms with a further symbol for each side that has a width, in order; or else with one."""
     wide = [k for k, (lo, hi) in enumerate(ranges) if lo < hi] or [0]
     forms = []
     for k, (lo, hi) in enumerate(ranges):

@@ -55,6 +55,13 @@ class ClosedLoop:
         self.exponential = exponentials(self.matrix, HELD_TERMS if controller.varies else TERMS)
 
     @cached_property
+    def outputs(self) -> arb_mat:
+        """Times a state, this is each coordinate, and then K0 times the position and velocity."""
+        size = self.matrix.nrows()
+        commands = [row + [ZERO] * (size - len(row)) for row in self._k0]
+        return arb_mat(identity(size).tolist() + commands)
+
+    @cached_property
     def _any_error(self) -> list[arb]:
         return [x * UNIT for x in self._plant.navigation_error]
 
@@ -84,6 +91,6 @@ class ClosedLoop:
             for axis, row in enumerate(self._by_state)
         ]
         inputs = plant.coordinates.acceleration * arb_mat(by_input)
-        commands = [row + [ZERO] * (size - len(row)) for row in self._k0]
-        outputs = arb_mat([*identity(size).tolist()[: 2 * axes], *commands])
+        rows = self.outputs.tolist()
+        outputs = arb_mat(rows[: 2 * axes] + rows[size:])
         return Response((self.matrix, inputs, outputs), axes, self.exponential, plant.horizon)

@@ -38,6 +38,7 @@ class Controller:
         self.k0 = [[middle(x) for x in row] for row in self.gain] if self.varies else gain
         self.limit = None if mode.force_limit is None else arb(mode.force_limit)
         self.setpoint = None if mode.setpoint is None else [arb(x) for x in mode.setpoint]
+        self.at_setpoint = [dot(row, self.setpoint or [ZERO] * len(row)) for row in self.k0]
         self._rows_less_k0 = [
             replace(row, centre=row.centre - arb_mat([[x] for x in middles]))
             for row, middles in zip(gain if self.varies else (), self.k0, strict=False)

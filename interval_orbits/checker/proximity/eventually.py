@@ -1,4 +1,4 @@
-"""Claims that every execution meets a goal: the covers that prove them, and the witnesses against."""
+"""Claims that every execution meets a goal: covers that prove them, and witnesses against."""
 
 from dataclasses import dataclass, replace
 from typing import Any

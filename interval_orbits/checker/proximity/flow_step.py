@@ -25,20 +25,29 @@ LEAST_ROOM = 1e-60  # and this much more, so that it has an inside where w is 0.
 
 
 class NamedValues(Values):
-    """The states `nominal` + blur by name, and the force, worked out only if it is asked for."""
+    """The states `nominal` + blur by name, and the force, worked out only if it is asked for.
+
+    After its coordinates, a nominal sweep may have K0 times them, which is then the tighter.
+    """
 
     def __init__(self, loop: "Loop", nominal: list[Affine], blur: Blur | None) -> None:
-        self.loop, self.nominal, self.blur, self.plain = loop, nominal, blur, loop.plant.plain
-        self.state = list(nominal)
+        names = loop.plant.coordinates.names
+        self.loop, self.blur, self.plain = loop, blur, loop.plant.plain
+        self._nominal, self._by_gain = nominal[: len(names)], nominal[len(names) :]
+        self.state = list(self._nominal)
         if blur is not None:
             self.state[: len(blur.motion)] = plus(nominal[: len(blur.motion)], blur.motion)
-        super().__init__(zip(loop.plant.coordinates.names, self.state, strict=True))
+        super().__init__(zip(names, self.state, strict=True))
 
     def command(self, axis: int) -> Affine:
         controller = self.loop.controller
-        if self.blur is None or controller.varies:  # A gain that varies has no navigation error.
+        if controller.varies:  # Such a gain has no navigation error.
             return controller.command(self.state, axis)
-        return controller.command(self.nominal, axis) + self.blur.commands[axis]
+        if self._by_gain:
+            command = self._by_gain[axis] - controller.at_setpoint[axis]
+        else:
+            command = controller.command(self._nominal, axis)
+        return command if self.blur is None else command + self.blur.commands[axis]
 
     def __missing__(self, name: str) -> Affine:
         command = self.command(self.loop.plant.coordinates.force.index(name))
@@ -79,6 +88,7 @@ class Loop:
         forces = controller.constant_force(regime, known.navigation)
         self._steady = plus([x / self.linear.mass for x in forces], known.disturbance)
         self._constant = own.clock + own.acceleration * arb_mat([[x] for x in self._steady])
+        self._outputs = None if plant.plain or not controller.thrusts else self.linear.outputs
         self._last: tuple[tuple, Step] | None = None
 
     def under(self, regime: Regime, errors: Errors | None) -> "Loop":
@@ -119,7 +129,7 @@ class Loop:
         """The sweep and the end without the remainder."""
         require(h > 0, "a step must take time")
         exp, w = self.linear.exponential(h), Forcing(self._constant)
-        return sweep(self.linear.matrix, exp, start, w, self.plant.plain)
+        return sweep(self.linear.matrix, exp, start, w, self._outputs)
 
     def _step(self, start: Zonotope, h: fmpq, age: fmpq) -> Step:
         own, controller = self.plant.coordinates, self.controller
@@ -131,7 +141,7 @@ class Loop:
             exp = self.linear.exponential(h)
             push = self._bounded_push(exp, nominal, blur)
             w = forcing_of(self._constant, own.acceleration, self._beyond_allowance(push))
-            nominal, end = sweep(self.linear.matrix, exp, start, w, self.plant.plain)
+            nominal, end = sweep(self.linear.matrix, exp, start, w, self._outputs)
         values = NamedValues(self, nominal, blur)
         if controller.thrusts:
             end = self._add_fuel(start, values, end, h)
@@ -148,7 +158,12 @@ class Loop:
 
         first_guess = self._push(NamedValues(self, linear, blur))
         box = [WIDENING * x + LEAST_ROOM * UNIT for x in moved_by(first_guess)]
-        push = self._push(NamedValues(self, plus(linear, box), blur))
+        widths = (
+            box
+            if self._outputs is None
+            else (self._outputs * arb_mat([[x] for x in box])).entries()
+        )
+        push = self._push(NamedValues(self, plus(linear, widths), blur))
         fits = all(abs(x) < room.rad() for x, room in zip(moved_by(push), box, strict=True))
         require(fits, "the remainder of a step is not proved to be bounded")
         return push
@@ -187,7 +202,7 @@ class Loop:
         return push
 
     def _add_fuel(self, start: Zonotope, values: NamedValues, end: Zonotope, h: fmpq) -> Zonotope:
-        """Add the fuel that a step uses to the `values` of its sweep, and return the end with it."""
+        """Add the fuel that a step uses to the `values` of its sweep. Returns the end with it."""
         own, controller = self.plant.coordinates, self.controller
         if controller.varies:
             values.update(

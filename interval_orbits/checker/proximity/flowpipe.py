@@ -95,7 +95,7 @@ class Flowpipe:
             exclude(known(bundle), step[1], bundle.values())
             return []
         if rule == "jump":
-            return [bundle.jumped(bundle.entry and bundle.entry.impulse)]
+            return [bundle.jumped(bundle.impulse)]
         if rule != "flow":
             return reshape(bundle, step)
         _, duration, weights, switches = step

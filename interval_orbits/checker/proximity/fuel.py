@@ -101,7 +101,7 @@ def _on_panel(force: _Force, middle: arb, panels: int) -> tuple[arb_mat, arb]:
 
 
 def _so_far(rate: Affine, used: Affine, h: arb) -> Affine:
-    """If the rate |F| is within r of a constant, the fuel is within r h / 2 of the line to `used`."""
+    """If the `rate` is within r of a constant, the fuel is within r h / 2 of a line to `used`."""
     size = rate.slopes.ncols()
     symbols = size // 2
     steady_rate = Affine(rate.centre.mid(), mean(rate).slopes.mid())

@@ -134,7 +134,7 @@ class WaysOn:
         return False
 
     def leads_on(self, edge: Inequality | None, facts: list[Inequality], way: Any) -> bool:
-        """Require that each state that meets the facts can switch, has arrived or has met the goal."""
+        """Require that each state that meets the facts can switch, has arrived or meets the goal."""
         rule = choice(items(way, "a way on")[0] if way else None, "a way on", WAY_LENGTHS)
         items(way, "a way on", WAY_LENGTHS[rule])
         plant, values = self.bundle.loop.plant, self.step.values
@@ -164,7 +164,7 @@ class WaysOn:
     def _all_or_another(
         self, edge: Inequality | None, facts: list[Inequality], parts: list[Inequality], ways: Any
     ) -> bool:
-        """Require that each of these conditions holds, or that there is another way where it fails."""
+        """Require that each of these conditions holds, or that there is a way on where it fails."""
         arrives = False
         for part, other in zip(parts, items(ways, "ways on", len(parts)), strict=True):
             if other is None:

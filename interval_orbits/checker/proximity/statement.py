@@ -82,7 +82,7 @@ def read_plant(problem: dict) -> Plant:
     ranges = [read.ends(initial[x], x, "km" if x in own.position else "km/s") for x in own.motion]
     mass = read_range(problem["mass"], "mass", ("kg",))
     require(mass.lo > 0, "mass must be positive")
-    extra = ("tau",) if timed else ()
+    extra: tuple[str, ...] = ("tau",) if timed else ()
     if mass.lo < mass.hi:
         extra, ranges = (*extra, "mass"), [*ranges, (mass.lo, mass.hi)]
     disturbance, navigation_error = _read_errors(read, problem, modes)
@@ -184,7 +184,8 @@ def _read_mode(read: _Reader, name: str, data: Any, in_time: Inequality) -> Mode
     given = [key for key in controllers if key in data]
     require(len(given) <= 1, "a mode has two controllers")
     require(len(given) == 1 or len(data) == 1, "a mode has a setpoint or a limit, but no gain")
-    gain, state_weights, force_weights, period, setpoint, limit = None, None, [], None, None, None
+    gain = state_weights = period = setpoint = limit = None
+    force_weights: list[fmpq] = []
     if "gain" in data:
         rows = [items(row, "a gain", 2 * axes) for row in items(data["gain"], "a gain", axes)]
         gain = arb_mat([[arb(rational(x)) for x in row] for row in rows])

@@ -15,9 +15,10 @@ from .conditions import Inequality, Values
 from .flow_step import Loop, Step
 from .flowpipe import RESTATEMENTS, reshape
 from .plant import Claim, Ends, Plant
-from .zonotope import Zonotope
+from .zonotope import Zonotope, settled
 
-STEP_LENGTHS = {"flow": 2, "switch": 2, "cross": 4, "jump": 2, "errors": 3, **RESTATEMENTS}
+STEP_LENGTHS = {"flow": 2, "switch": 2, "cross": 4, "jump": 2, "errors": 3, "settle": 2}
+STEP_LENGTHS |= RESTATEMENTS
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class Execution:
         if rule in RESTATEMENTS:
             return replace(self, bundle=reshape(bundle, step)[0])
         now = bundle.values()
+        if rule == "settle":
+            require(self.edge is not None, "an execution is not known to be on an edge")
+            g = self._zero()[0](now)
+            return replace(self, bundle=bundle.reshaped(settled(bundle.states.forms(), g, step[1])))
         if rule == "jump":
             return self._jump(step[1])._noting(step, now)
         if rule == "errors":
@@ -79,7 +84,7 @@ class Execution:
 
     def _jump(self, impulse: Any) -> "Execution":
         entry = self.bundle.entry
-        bundle = self.bundle.jumped(_within(impulse, entry and entry.impulse or [], "an impulse"))
+        bundle = self.bundle.jumped(_within(impulse, self.bundle.impulse or [], "an impulse"))
         moved = entry is None or self.edge is None or self.edge.names & entry.changed
         return replace(self, bundle=bundle, edge=None if moved else self.edge)
 
@@ -114,7 +119,7 @@ class Execution:
         self.require_missed(flow.values, facts)
 
     def require_missed(self, values: Values, facts: list[Inequality]) -> None:
-        """Require that no state of the set that meets the facts meets the goal that is to be missed."""
+        """Require that each state of the set that meets the facts misses the goal, if it must."""
         if self.missed is not None and self.bundle.mode.name in self.missed.modes:
             goal = self.missed.goal or ()
             fails = (ball(x(values)) < 0 or contradicts(x, facts, values) for x in goal)

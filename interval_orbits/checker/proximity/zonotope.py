@@ -71,6 +71,12 @@ def tighten(forms: list[Affine], g: Number, direction: Any) -> Zonotope:
     return Zonotope.of(moved, [half * factor for factor in d])
 
 
+def settled(forms: list[Affine], g: Number, direction: Any) -> Zonotope:
+    """Step `settle` of a witness. Where g = 0, the state s is s - d g."""
+    d = [double(x) for x in items(direction, "a direction", len(forms))]
+    return Zonotope.of([x - g * factor for x, factor in zip(forms, d, strict=True)])
+
+
 def reduce(whole: Zonotope, kept: Any, basis: Any) -> Zonotope:
     """Rule `reduce`. Enclose the radii and all but some generators in a box along any axes."""
     rows, size = whole.generators.tolist(), whole.generators.nrows()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import product
 
+from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.eventually import outlast, stop_short
@@ -37,7 +38,7 @@ class Falsifier:
     ) -> dict | None:
         """An execution that breaks an `always` or a `never`."""
         until = None if self._plant.plain or suspect.when is None else 1.25 * suspect.when
-        return self._first(lambda flight: _break(flight, claim, until), suspect, aim)
+        return self._first(lambda flight: _break(flight, claim, until), suspect, aim, claim)
 
     def stop(self, suspect: Suspect, aim: list[Inequality] | None = None) -> dict | None:
         """An execution that gets stuck when it stays in the last mode of its path."""
@@ -54,15 +55,15 @@ class Falsifier:
         finish: Finish,
         suspect: Suspect,
         aim: list[Inequality] | None,
-        missed: Claim | None = None,
+        claim: Claim | None = None,
     ) -> dict | None:
-        for flight in self._flights(suspect, aim, missed):
+        for flight in self._flights(suspect, aim, claim):
             if flight.take_path() and (witness := finish(flight)) is not None:
                 return witness
         return None
 
     def _flights(
-        self, suspect: Suspect, aim: list[Inequality] | None, missed: Claim | None
+        self, suspect: Suspect, aim: list[Inequality] | None, claim: Claim | None
     ) -> Iterator[Flight]:
         """Each is flown by the caller before the next is made."""
         schedule: Schedule | None = None
@@ -70,11 +71,11 @@ class Falsifier:
             if self._options.expired():
                 return
             yield (
-                flight := Flight(self._plant, self._loops, self._options, suspect, schedule, missed)
+                flight := Flight(self._plant, self._loops, self._options, suspect, schedule, claim)
             )
             if not aim or suspect.when is None:
                 return
-            if missed is not None:  # That flight ended where it met the goal.
+            if flight.now.missed is not None:  # That flight ended where it met the goal.
                 flight = Flight(self._plant, self._loops, self._options, suspect, schedule)
                 if flight.take_path():
                     _coast_on(flight, suspect.when)
@@ -82,7 +83,7 @@ class Falsifier:
                 break
             suspect, schedule = better
         if aim and (schedule := chatter(flight, suspect, aim)) is not None:
-            yield Flight(self._plant, self._loops, self._options, suspect, schedule, missed)
+            yield Flight(self._plant, self._loops, self._options, suspect, schedule, claim)
 
     def _end(self, flight: Flight, stops: Callable) -> dict | None:
         """Flow for as long as is possible, and show that the execution then ends."""
@@ -102,8 +103,10 @@ class Falsifier:
 
     def _outlasting(self, now: Execution, rung: int) -> dict | None:
         """A last step to the horizon, if that is no farther than two such as the one before."""
-        length = self._ladder.duration(now.bundle, max(rung - RUNGS, 0))
-        if now.bundle.values()["t"].centre + length > self._plant.horizon:
+        left = (self._plant.horizon - ball(now.bundle.values()["t"])).upper()
+        if left < self._ladder.duration(now.bundle, max(rung - RUNGS, 0)):
+            grain = self._plant.horizon / 10**8
+            length = grain * (int(float(left / grain)) + 2)
             with suppress(Invalid):
                 outlast(now, str(length))
                 return {"outlasts": str(length)}

@@ -1,15 +1,16 @@
 """Fly one execution with the checker's own steps, and keep them as a witness."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 from flint import fmpq
 
 from interval_orbits.base.quantities.quantity import number_text
-from interval_orbits.checker.core.affine import ball
+from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.core.strict_json import Invalid
+from interval_orbits.checker.proximity.condition_edges import contradicts
 from interval_orbits.checker.proximity.flow_step import Loop, Step
 from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.witness import Execution, start_at
@@ -18,15 +19,17 @@ from interval_orbits.numerics.rationals import as_fraction
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
-from interval_orbits.proximity.prover.scale import Scale
+from interval_orbits.proximity.prover.scale import Scale, floats, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
 
 SHORTEST = 36 * RUNGS
 FIRST = 4 * RUNGS
+NEAR = 1e-7  # Of the horizon. A guard that is so soon reached is crossed in one step.
 MOST_STEPS = 4000  # And a hundred more for each switch.
 ACCURACY = 3e-6  # Of each step, as a share of the state's size.
+FUEL_ACCURACY = 0.005  # As a share of what it uses, if a condition names the fuel.
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ class Schedule:
 
 class Flight:
     """It takes each transition as near to the suspect's time as it can. `past` has the execution
-    before each step of flow or switch, and `now` as it stands."""
+    before each step of flow or switch, and `now` as it stands. If its `claim` has a goal, it
+    takes no step through that."""
 
     def __init__(
         self,
@@ -49,14 +53,16 @@ class Flight:
         options: Options,
         suspect: Suspect,
         schedule: Schedule | None = None,
-        missed: Claim | None = None,
+        claim: Claim | None = None,
     ) -> None:
         self._plant, self._options, self._suspect = plant, options, suspect
         self._ladder, self._scale = Ladder(plant.horizon), Scale(plant)
         self._schedule, self._errors = schedule, self._texts(np.zeros(3 * self._scale.axes))
         self._initial = _exact_point(suspect.origin, plant.initial)
         self.steps: list[list] = []
+        missed = claim if claim and claim.goal is not None else None
         self.now = start_at(plant, loops, self._initial, missed)
+        self._close_fuel = names_fuel(plant, [claim] if claim else [])
         self.past: list[Execution] = []
 
     def witness(self, count: int | None = None) -> dict:
@@ -79,7 +85,7 @@ class Flight:
             later = self.now.after(step)
         except Invalid:
             return False
-        if step[0] in ("switch", "cross"):
+        if step[0] in ("switch", "cross", "flow"):
             self.past.append(self.now)
         self.now = later
         self.steps.append(step)
@@ -87,6 +93,9 @@ class Flight:
 
     def duration(self, rung: int) -> str:
         return str(self._ladder.duration(self.now.bundle, rung))
+
+    def _length(self, rung: int) -> float:
+        return float(self._ladder.duration(self.now.bundle, rung))
 
     def clock(self) -> float:
         return float(self.now.bundle.states.centre[self._scale.count, 0])
@@ -139,7 +148,12 @@ class Flight:
         for shorter in range(first, SHORTEST, RUNGS):
             length = self._ladder.duration(bundle, shorter)
             try:
-                step, _ = bundle.flow(str(length))
+                step, after = bundle.flow(str(length))
+                coarse = (
+                    self._close_fuel and shorter < 16 * RUNGS and not bundle.loop.controller.varies
+                )
+                if coarse and self._scale.fuel_error(bundle, step, after) > FUEL_ACCURACY:
+                    continue
                 if self._scale.added_error(bundle, step, length) < ACCURACY:
                     yield shorter, step, self.now.after(["flow", str(length)])
             except Invalid:
@@ -156,13 +170,17 @@ class Flight:
         """Flow until the transition can be taken at or after this time, or must be taken."""
         exit, rung = self._plant.exits[self.now.bundle.mode.name][index], FIRST
         slack = 1e-5 * float(self._plant.horizon)
+        was_cut = False
         while True:
             now = self.now.bundle.values()
             enabled = self.now.satisfies(exit.known, now)
             if enabled and self.clock() >= time - slack:
                 return self.take(["switch", index])
+            if not enabled and was_cut and self._leap(index, time - slack, rung):
+                return True
+            longest = rung
             for rung, step, later in self.rungs(rung):  # noqa: B020
-                length = float(self._ladder.duration(self.now.bundle, rung))
+                length = self._length(rung)
                 opens = later.satisfies(exit.known, later.bundle.values())
                 if enabled:
                     fits = opens and self.clock() + length <= time + slack
@@ -176,6 +194,50 @@ class Flight:
                 return self.take(["switch", index]) if enabled else self._cross(index)
             if not self.advance(rung, later):
                 return False
+            was_cut = rung >= longest
+
+    def _leap(self, index: int, time: float, rung: int) -> bool:
+        """Close in on a guard that is near, by the secant of its g, and cross it. That is far
+        quicker than halving. It may flow a little even if it fails."""
+        exit, length = self._plant.exits[self.now.bundle.mode.name][index], self._length(rung)
+        while length > NEAR * float(self._plant.horizon) / 10**4:
+            bundle = self.now.bundle
+            now = bundle.values()
+            closed = [k for k, x in enumerate(exit.known) if not self.now.satisfies([x], now)]
+            if len(closed) != 1 or (bundle.mode.period and length > float(bundle.held) / 2):
+                return False
+            part = exit.known[closed[0]]
+            try:
+                later = bundle.flow(_short(length))[1].values()
+            except Invalid:
+                return False
+            gap, then = (-float(ball(part(values))) for values in (now, later))
+            wait = length * gap / (gap - then) if gap > max(then, 0) else np.inf
+            is_forced = contradicts(replace(part, strict=True), bundle.mode.invariant, now)
+            if not wait < 2 * length or not (is_forced or self.clock() + wait >= time):
+                return False
+            doubt = 2 * float(ball(part(now)).rad()) / gap
+            if wait < NEAR * float(self._plant.horizon) or doubt > 0.02:
+                return (
+                    self.take(["cross", _short(wait * (1.5 + doubt)), index, closed[0]])
+                    and self._settle()
+                )
+            share = next(
+                (x for x in (0.98, 0.8, 0.4) if self.take(["flow", _short(x * wait)])), None
+            )
+            if share is None:
+                return False
+            length = (1 - share) * wait
+        return False
+
+    def _settle(self) -> bool:
+        """Take the width of a crossing out of the set, by solving for its symbol of time."""
+        bundle, edge = self.now.bundle, self.now.edge
+        g = None if edge is None else edge(bundle.values())
+        if type(g) is Affine and (rate := floats(g.slopes)[0, g.slopes.ncols() // 2]):
+            by_time = floats(bundle.states.generators)[:, g.slopes.ncols() // 2]
+            self.take(["settle", (by_time / rate).tolist()])
+        return True
 
     def _cross(self, index: int) -> bool:
         """Take a transition on the edge that is just ahead."""
@@ -189,8 +251,13 @@ class Flight:
                 k for k, x in enumerate(exit.known) if ball(x(now)).sgn() * ball(x(later)).sgn() < 0
             ]
             if crossed:
-                return any(self.take(["cross", self.duration(rung), index, k]) for k in crossed)
+                steps = (["cross", self.duration(rung), index, k] for k in crossed)
+                return any(map(self.take, steps)) and self._settle()
         return False
+
+
+def _short(time: float) -> str:
+    return number_text(Fraction(f"{time:.4g}"))
 
 
 def _exact_point(point: Array, box: list[tuple[fmpq, fmpq]] | None) -> list[str]:

@@ -10,6 +10,7 @@ from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.flowpipe import Threat, threats
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.separating_weights import (
+    Line,
     Lines,
     Separation,
     deepest,
@@ -50,6 +51,7 @@ class OpenClaims:
         self.least_margins: dict[Threat, float] = {}
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
         self._suspects: dict[Threat, Suspect] = {}  # The latest, and so the worst.
+        self._blamed: dict[Threat, np.ndarray] = {}  # Likewise.
 
     def begin_piece(self) -> None:
         self._eased_by.clear()
@@ -62,12 +64,18 @@ class OpenClaims:
         doubted = self.doubted()
         self.names[:] = [name for name in self.names if name not in doubted]
 
+    def blame(self, sides: int) -> np.ndarray:
+        """For each side of the initial set, its share in the spread of the doubted claims."""
+        return sum(
+            (self._blamed[x] for x in self._eased_by if x.claim in self.names), np.zeros(sides)
+        )
+
     def try_neighbours(self, origin: np.ndarray) -> None:
         """Try to refute each doubted claim near its worst suspect: from the corners of the
         piece, where those are few, and by steering."""
         for threat in self._eased_by:
             worst = self._suspects[threat]
-            tries = [(worst, threat.inequalities[: threat.own])]
+            tries: list = [(worst, threat.inequalities[: threat.own])]
             if self._plain:
                 tries = [*((x, None) for x in worst.neighbours(origin)), *tries]
             if threat.claim in self.names and any(self._refute(threat.claim, *x) for x in tries):
@@ -100,19 +108,19 @@ class OpenClaims:
                 loose |= found.error - 2 * lasting > MARGIN_LOSS * found.margin
         return None, loose
 
-    def is_blurred(self, traced: Traced, attempt: Attempt) -> bool:
-        """True if a step sets a least margin, of which symbols that stand for no input cost much."""
-        idle = np.flatnonzero(~traced.origin[:, 1:].any(axis=0))
+    def is_blurred(self, traced: Traced, attempt: Attempt, blame: float) -> bool:
+        """True if a step sets a least margin, of which a gamble costs much. That is to `blame` for
+        this share of the symbols that stand for no input."""
+        idle = traced.idle_symbols()
         if (
             traced.bundle.coast is not None and self._has_errors
         ):  # Its spare symbols stand for those.
             idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
         for threat, found in attempt.kept.items():
             if found is not None and found.margin < self.least_margins.get(threat, math.inf):
-                slopes = sum(
-                    w * attempt.lines[threat.inequalities[k]].slopes for k, w in found.weights
-                )
-                if np.abs(slopes[idle]).sum() > GAMBLED_MARGIN * found.margin:
+                terms = [w * attempt.lines[threat.inequalities[k]].slopes for k, w in found.weights]
+                slopes = np.sum(terms, axis=0)
+                if blame * np.abs(slopes[idle]).sum() > GAMBLED_MARGIN * found.margin:
                     return True
         return False
 
@@ -130,8 +138,10 @@ class OpenClaims:
         suspect = traced.suspect(attempt.step, symbols)
         self._suspects[threat] = suspect
         lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]
+        self._blamed[threat] = _shares(traced, lines)
         # Where only errors could break the claim, the suspect waits to be steered.
         hopeful = not self._has_errors or all(x.centre + x.slopes @ symbols >= 0 for x in lines)
+        hopeful &= self._plain or threat not in self._eased_by  # Later ones wait for that too.
         if hopeful and self._refute(threat.claim, suspect, None):
             self.names.remove(threat.claim)
             return
@@ -139,3 +149,11 @@ class OpenClaims:
         self._eased_by[threat] = EASING * max(depth, self._eased_by.get(threat, 0.0), LEAST_DEPTH)
         if not self._eased_by[threat] < MOST_EASING:
             raise Stuck("a condition of it may be undefined on the reachable set")
+
+
+def _shares(traced: Traced, lines: list[Line]) -> np.ndarray:
+    """By how much each side of the initial set moves these lines, as a share of their spreads."""
+    sides = traced.start[:, 1:]
+    directions = sides / np.maximum(np.linalg.norm(sides, axis=1, keepdims=True), 1e-300)
+    moved = (np.abs(directions @ x.slopes[: sides.shape[1]]) / max(x.spread, 1e-300) for x in lines)
+    return sum(moved, np.zeros(len(sides)))

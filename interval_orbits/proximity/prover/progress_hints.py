@@ -62,9 +62,9 @@ class WaySearch:
         self._cases += 1
         if found := self._impossible(facts):
             return found
-        if goal is not None and defined(goal, self._sweep.step.values):
-            if (others := self._each(facts, goal, exits)) is not None:
-                return ["met", others]
+        has_goal = goal is not None and defined(goal, self._sweep.step.values)
+        if has_goal and (others := self._each(facts, goal or [], exits)) is not None:
+            return ["met", others]
         for index, exit in enumerate(exits if self._cases < MOST_CASES else ()):
             # One that cannot be open here would only leave the same states to the next.
             if any(self._impossible([*facts, part]) for part in exit.guard):

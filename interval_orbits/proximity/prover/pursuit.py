@@ -11,9 +11,9 @@ from interval_orbits.checker.proximity.flowpipe import known
 from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
+from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.open_claims import Stuck
 from interval_orbits.proximity.prover.progress_hints import WaySearch
-from interval_orbits.proximity.prover.reachability import Reachability
 from interval_orbits.proximity.prover.separating_weights import Lines, deepest, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
@@ -25,23 +25,22 @@ FINEST = 16 * RUNGS  # The shortest that is tried, so as to catch the goal or to
 LATE = "it was not shown that every execution gets there in time"
 
 
-class GoalPursuit(Reachability):
-    """The pass succeeds if `run` returns. Otherwise the `hunt` may have a witness.
+class GoalFollower(Follower):
+    """Closes each bundle once it has met the goal. Where that fails, the `hunt` may find a witness.
 
     Every other try at a piece watches for the first instant of an inequality of the goal. That
     suits executions that pass through the goal one after another.
     """
 
     def __init__(
-        self, plant: Plant, loops: dict[str, Loop], claim: Claim, options: Options, patience: int
+        self, plant: Plant, loops: dict[str, Loop], options: Options, claim: Claim
     ) -> None:
         self.hunt = StopHunt(plant, loops, options, claim)
-        super().__init__(plant, loops, [], options, lambda *_: False, patience, self.hunt)
-        self._stepper.close_fuel = any("fuel" in part.names for part in claim.goal or ())
+        super().__init__(plant, loops, options, [], lambda *_: False, self.hunt)
         self._claim, self._goal = claim, claim.goal or []
 
     def _way_to_goal(self, bundle: Bundle, facts: list[Inequality]) -> list | None:
-        now = at_instant(self._loops, bundle, self._claim)
+        now = at_instant(self.loops, bundle, self._claim)
         return WaySearch(now, Lines(now.step.values), [*known(bundle), *facts]).without_switching()
 
     def _ends(self, bundle: Bundle) -> bool:
@@ -49,14 +48,14 @@ class GoalPursuit(Reachability):
             return True
         way = self._way_to_goal(bundle, []) if goal_counts(bundle, self._claim) else None
         if way is not None:
-            self._steps.append(["met", way])
+            self.steps.append(["met", way])
         return way is not None
 
     def _prepared(self, traced: Traced) -> Traced:
         bundle = traced.bundle
-        if self._level % 2 and bundle.mode.name in self._claim.modes:
+        if self._chooser.level % 2 and bundle.mode.name in self._claim.modes:
             edges = len(bundle.mode.invariant) - 1
-            if edges >= len(self._plant.modes[bundle.mode.name].invariant):  # It is watched.
+            if edges >= len(self.plant.modes[bundle.mode.name].invariant):  # It is watched.
                 traced = self._reshape(shapes.tightened, traced, edges - 1, None)
             else:
                 traced = self._watched(traced)
@@ -70,13 +69,13 @@ class GoalPursuit(Reachability):
             return traced
         if (way := self._way_to_goal(traced.bundle, [part])) is None:
             return traced
-        self._steps.append(["watch", missing[0], way])
+        self.steps.append(["watch", missing[0], way])
         return replace(
-            traced, bundle=watching(self._loops, traced.bundle, self._claim, missing[0], way)
+            traced, bundle=watching(self.loops, traced.bundle, self._claim, missing[0], way)
         )
 
     def _suits(self, traced: Traced, attempt: Attempt) -> bool:
-        if not ball(attempt.step.values["t"]) < self._plant.horizon:
+        if not ball(attempt.step.values["t"]) < self.plant.horizon:
             if attempt.rung < FINEST:
                 return False
             self._hunt_from(traced, attempt)

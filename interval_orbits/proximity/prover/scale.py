@@ -1,6 +1,7 @@
 """Sizes of states and of the errors that a step adds to them, by which steps are chosen."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.flow_step import Step
 from interval_orbits.checker.proximity.fuel import mean
 from interval_orbits.checker.proximity.lengths import length as vector_length
-from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.proximity.prover.separating_weights import Array
 
 LEAST_SIZE = 0.02  # Of the start's. A state that closes on its setpoint counts as no smaller.
@@ -25,6 +26,14 @@ def floats(matrix: arb_mat) -> Array:
     return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), -1)
 
 
+def names_fuel(plant: Plant, claims: Iterable[Claim]) -> bool:
+    """True if the fuel matters to an invariant, to a guard or to one of these claims."""
+    groups = [mode.invariant for mode in plant.modes.values()]
+    groups += [exit.guard for exits in plant.exits.values() for exit in exits]
+    groups += [group for claim in claims for group in (*claim.violations, claim.goal or [])]
+    return any("fuel" in part.names for group in groups for part in group)
+
+
 class Scale:
     """Sizes of states, in which a velocity counts as the way that it makes in a typical time."""
 
@@ -33,7 +42,8 @@ class Scale:
         self.axes, self.count = plant.coordinates.axes, len(plant.coordinates.motion)
         self._plant = plant
         farthest = [float(max(-lo, hi)) for lo, hi in plant.initial]
-        self.least = 0.0 if plant.plain else LEAST_SIZE * self.size(farthest)
+        self.first = self.size(farthest)
+        self.least = 0.0 if plant.plain else LEAST_SIZE * self.first
 
     def size(self, state: Any) -> float:
         sizes = [abs(float(x)) for x in state[: self.count]]
@@ -43,7 +53,7 @@ class Scale:
         """The size of a side of the initial set. A share of the mass counts as a small share of
         the state, since the loop makes up for most of it."""
         of_mass = sum(abs(float(x)) for x in side[self.count :]) / float(self._plant.mass)
-        return self.size(side) + of_mass * self.least / LEAST_SIZE / 4
+        return self.size(side) + of_mass * self.first / 4
 
     def damping(self, bundle: Bundle) -> float:
         """The mean rate at which the controller, if it is not clipped, damps a velocity."""
@@ -52,7 +62,7 @@ class Scale:
         return -pull / float(self._plant.mass) / self.axes
 
     def weights(self, bundle: Bundle) -> Array:
-        """For each position and velocity. Under damping a velocity makes less way, and weighs less."""
+        """Of each position and velocity. A damped velocity makes less way, and weighs less."""
         damping = self.damping(bundle)
         time = min(self.time, 1 / damping) if damping > 0 else self.time
         return np.repeat([1, time], self.axes)
@@ -72,7 +82,7 @@ class Scale:
         return np.abs(min(centre, away, key=self.size))
 
     def added_error(self, bundle: Bundle, step: Step, length: fmpq) -> float:
-        """What the change of the remainder in a step adds to a set, as a share of the state's size."""
+        """What the change of the remainder in a step adds to a set, as a share of its size."""
         if step.push is None or type(step.push[0]) is not Affine:
             return 0.0
         loop, own = bundle.loop, bundle.states.generators.ncols()

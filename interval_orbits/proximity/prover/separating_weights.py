@@ -86,7 +86,7 @@ def separate(
     useful = [k for k in useful if lines[parts[k]].lower < 0 or (best and k < own)]
     for i, j in combinations(useful, 2):
         first, second = lines[parts[i]], lines[parts[j]]
-        opposed = first.slopes * second.slopes < 0
+        opposed = (first.slopes * second.slopes < 0) & (np.abs(second.slopes) > 1e-100)
         if not opposed.any():
             continue
         # The bound is piecewise linear in the weight, with a corner wherever a symbol cancels.

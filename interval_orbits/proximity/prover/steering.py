@@ -7,7 +7,7 @@ adjoint p, which runs back along the flight under p' = -A^T p.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from flint import arb
+from flint import arb, arb_mat
 
 from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.core.strict_json import Invalid
@@ -27,7 +27,7 @@ ROUNDS = 12  # Of the search for a mixture that suits several inequalities.
 OVERSHOOT = (
     1.3  # A step aims so far past what would just meet them, as a small target may be passed.
 )
-MOST_FLIPS = 1200
+MOST_FLIPS = 400
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,23 @@ def steered(
 
 
 def chatter(flight: Flight, suspect: Suspect, aim: list[Inequality]) -> Schedule | None:
-    """Fuel is spent fastest under a navigation error that turns as soon as the loop has obeyed it."""
+    """Fuel is spent fastest under a navigation error that turns once the loop has obeyed it."""
     plant = flight.now.plant
     if not (suspect.when and any(plant.navigation_error) and any("fuel" in x.names for x in aim)):
         return None
-    scale = Scale(plant)
+    scale, last = Scale(plant), _at_time([*flight.past, flight.now], suspect.when).bundle
     damping = max(scale.damping(x.bundle) for x in (*flight.past, flight.now))
-    flips = int(np.clip(np.nan_to_num(suspect.when * damping), 2, MOST_FLIPS))
+    gap = -min(float(ball(part(last.values()))) for part in aim)
+    # Each turn costs up to twice the command's error over the damping. Half of that is counted on.
+    errors = np.array([float(x) for x in plant.navigation_error])
+    commands = max(
+        np.linalg.norm(np.abs(np.array(x.bundle.loop.controller.k0, dtype=float)) @ errors)
+        for x in (*flight.past, flight.now)
+    )
+    flips = 2 + gap * damping / commands if damping > 0 else np.inf
+    if not flips <= min(MOST_FLIPS, suspect.when * damping / 2):
+        return None
+    flips = int(flips)
     shares = np.outer((-1) ** np.arange(flips), np.repeat([0, 1, 1], scale.axes))
     return Schedule(np.linspace(0, suspect.when, flips, endpoint=False), shares)
 
@@ -101,7 +111,7 @@ def _at_time(history: list[Execution], when: float) -> Execution:
 
 
 def _grid(end: float, mean_motion: float) -> Array:
-    """The times at which pieces begin. The last is at the end, where errors act only on the force."""
+    """When the pieces begin. The last does so at the end, where errors act only on the force."""
     count = int(np.clip(2 * end * mean_motion, *PIECES))
     closing = end - end / count / 2.0 ** np.arange(1, LAST_PIECES)
     return np.unique([*np.linspace(0, end, count + 1), *closing])
@@ -177,8 +187,6 @@ def _across_switch(p: Array, before: Execution, after: Execution) -> Array:
 
 def _across_flow(p: Array, bundle: Bundle, span: tuple, times: Array, by_errors: Array) -> Array:
     """Carry p back over a flow, and add its integral on each piece to `by_errors`."""
-    from scipy.linalg import expm
-
     plant, a = bundle.loop.plant, _matrix(bundle)
     count, axes = len(a), len(a) // 2
     feedback = (a - _free_motion(plant))[axes:] * [float(x) for x in plant.navigation_error]
@@ -186,7 +194,7 @@ def _across_flow(p: Array, bundle: Bundle, span: tuple, times: Array, by_errors:
     with_integral = np.block([[a, np.eye(count)[:, axes:]], [np.zeros((axes, count + axes))]])
     cuts = [span[0], *times[(span[0] < times) & (times < span[1])], span[1]]
     for start, end in zip(cuts[-2::-1], cuts[:0:-1], strict=True):
-        both = p @ expm(with_integral * (end - start))[:count]
+        both = p @ floats(arb_mat((with_integral * (end - start)).tolist()).exp())[:count]
         piece = min(np.searchsorted(times, (start + end) / 2) - 1, len(times) - 2)
         by_errors[:, piece] += both[:, count:] @ inputs
         p = both[:, :count]

@@ -1,6 +1,9 @@
 """Try one step of a flowpipe: whether it is accurate enough, and which transitions it meets."""
 
+import math
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import Bundle
@@ -8,10 +11,13 @@ from interval_orbits.checker.proximity.flow_step import Step
 from interval_orbits.checker.proximity.flowpipe import Threat, only_back
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.progress_hints import Blockage
-from interval_orbits.proximity.prover.scale import Scale
+from interval_orbits.proximity.prover.scale import Scale, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Lines, Separation, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 
+NEAR_GUARD = 30  # A step that first touches a guard is so many times sharper than the tolerance.
+BESIDE_GUARD = 5  # It is also so many times shorter than the set takes to cross,
+SHARP_ENOUGH = 1e-2  # unless its blur is only this share of that, as for a single execution.
 FUEL_TOLERANCE = 0.003  # Of what a step uses, where the problem has an arrival.
 
 
@@ -25,26 +31,32 @@ class Attempt:
     lines: Lines
     switches: list
     blur: float  # What a set that is handed on would lose, as a share of the state's size.
+    is_open: bool  # The guards of the transitions that it takes hold all through it.
+    in_cycle: bool  # After one of those, its own mode may come again.
     ways: list | Blockage | None = None  # For the rule `progress`.
     kept: dict[Threat, Separation | None] = field(default_factory=dict)
 
 
-def names_fuel(plant: Plant, claims: list[str]) -> bool:
-    groups = (
-        xs for x in claims for xs in (*plant.claims[x].violations, plant.claims[x].goal or [])
-    )
-    return any("fuel" in part.names for group in groups for part in group)
+def _leading_to(plant: Plant, mode: str) -> set[str]:
+    """The modes from which transitions lead to this one."""
+    found = {mode}
+    while (
+        more := {x for x in plant.exits if any(e.target in found for e in plant.exits[x])} - found
+    ):
+        found |= more
+    return found
 
 
 class Stepper:
     """`tolerance` is a share of the state's size, as for `Attempt.blur`."""
 
     def __init__(self, plant: Plant, ladder: Ladder, tolerance: float, close_fuel: bool) -> None:
-        self._plant, self._ladder, self._scale = plant, ladder, Scale(plant)
+        self._plant, self.ladder, self._scale = plant, ladder, Scale(plant)
         self.tolerance, self.close_fuel = tolerance, close_fuel
         arrives = plant.goal.g != ("neg", plant.modes[plant.start].invariant[-1].g)
-        self._arrives, self._claims_fuel = arrives, names_fuel(plant, list(plant.claims))
+        self._arrives, self._claims_fuel = arrives, names_fuel(plant, plant.claims.values())
         self._first_tolerance = tolerance
+        self._leading_to = {name: _leading_to(plant, name) for name in plant.modes}
 
     def _fuel_tolerance(self, switches: list) -> float:
         if self._plant.plain:
@@ -58,7 +70,7 @@ class Stepper:
     def attempt(self, bundle: Bundle, rung: int) -> Attempt | None:
         """A step, unless it is too long for its remainder."""
         try:
-            step, after = bundle.flow(str(self._ladder.duration(bundle, rung)))
+            step, after = bundle.flow(str(self.ladder.duration(bundle, rung)))
         except Invalid:
             return None
         size = self._scale.size(
@@ -69,7 +81,7 @@ class Stepper:
         )
         if not size < 1e30:
             return None
-        added = self._scale.added_error(bundle, step, self._ladder.duration(bundle, rung))
+        added = self._scale.added_error(bundle, step, self.ladder.duration(bundle, rung))
         if added > self.tolerance / 30:
             return None
         lines, switches = Lines(step.values), []
@@ -81,10 +93,17 @@ class Stepper:
         turning = self.close_fuel and rung < 12 * RUNGS and not bundle.loop.controller.varies
         if turning and self._scale.fuel_error(bundle, step, after) > self._fuel_tolerance(switches):
             return None
-        blur = self._blur(bundle, step) / max(size, 1e-300) if "take" in switches else 0.0
-        return Attempt(rung, step, after, lines, switches, blur)
+        taken = [
+            x
+            for x, hint in zip(self._plant.exits[bundle.mode.name], switches, strict=True)
+            if hint == "take"
+        ]
+        is_open = all(lines[part].lower >= 0 for exit in taken for part in exit.guard)
+        in_cycle = any(exit.target in self._leading_to[exit.source] for exit in taken)
+        blur = self.sweep_error(bundle, step) / max(size, 1e-300) if taken else 0.0
+        return Attempt(rung, step, after, lines, switches, blur, is_open, in_cycle)
 
-    def _blur(self, bundle: Bundle, step: Step) -> float:
+    def sweep_error(self, bundle: Bundle, step: Step) -> float:
         """The size of the errors of a sweep, but for those that its set has at any instant."""
         own, count = len(step.swept[0].slopes.entries()) // 2 + 1, self._scale.count
         lasting = [2 * float(x.rad()) for x in bundle.states.centre.entries()[:count]]
@@ -101,10 +120,50 @@ class Stepper:
         ]
         return self._scale.size(errors)
 
+    def touches(self, bundle: Bundle) -> list[bool]:
+        """For each transition, whether a bundle that has just entered is near enough to it."""
+        lines, exits = Lines(bundle.values()), self._plant.exits[bundle.mode.name]
+        careful = (not self._plant.plain or x.target in self._leading_to[x.source] for x in exits)
+        return [not (c and separate(x.known, lines)) for x, c in zip(exits, careful, strict=True)]
+
+    def nearer(self, bundle: Bundle, attempt: Attempt, index: int) -> int | None:
+        """A rung that brings the set closer to a guard which a step touches, if it is not close.
+        From close by, one short step can cross the guard."""
+        most_blur, halved = self.tolerance / NEAR_GUARD, attempt.rung + RUNGS
+        passage = self._passage(bundle, attempt, index)
+        if passage is None or attempt.blur < most_blur * SHARP_ENOUGH:
+            return halved if attempt.blur > most_blur else None
+        first, last, doubt = passage
+        if first + doubt < (last - first) / BESIDE_GUARD:
+            return None
+        if doubt > first / 2:  # The step is too long to tell when the guard comes.
+            return halved
+        return attempt.rung + max(math.ceil(-RUNGS * math.log2(first - doubt)), 1)
+
+    def _passage(self, bundle: Bundle, attempt: Attempt, index: int) -> tuple[float, ...] | None:
+        """When the first and the last execution come to a guard, and the doubt that the step's own
+        error puts on both, as shares of the step. A plain problem needs this only in a cycle."""
+        if self._plant.plain and not attempt.in_cycle:
+            return None
+        time, passages, at_end = attempt.lines.size // 2, [], Lines(attempt.after.values())
+        for part in self._plant.exits[bundle.mode.name][index].guard:
+            line, lasting = attempt.lines[part], at_end[part].radius
+            way, width = 2 * line.slopes[time], np.abs(line.slopes[:time]).sum() + lasting
+            if line.lower < 0 < way and math.isfinite(line.radius + lasting):
+                first, last = (0.5 + (x - line.centre) / way for x in (-width, width))
+                passages.append((max(first, 0.0), last, max(line.radius - lasting, 0) / way))
+        return max(passages, default=None)
+
     def across(self, bundle: Bundle, short: Attempt, index: int) -> Attempt:
         """The shortest step after which a transition is out of reach, if that is accurate."""
         exit, best = self._plant.exits[bundle.mode.name][index], short
         attempt: Attempt | None = short
+        if (passage := self._passage(bundle, short, index)) is not None:
+            # Skip the rungs that are plainly too short, or too long.
+            rung = short.rung - math.ceil(RUNGS * math.log2(max(passage[1], 0.01)))
+            guess = self.attempt(bundle, max(rung, 0))
+            if guess and guess.blur <= self.tolerance and guess.switches[index] == "take":
+                attempt = guess
         while attempt is not None and attempt.blur <= 3 * self.tolerance:
             if separate(exit.known, Lines(attempt.after.values())):
                 return attempt

@@ -66,6 +66,10 @@ class Traced:
     def start(self) -> Array:
         return self.origin[: len(self.bundle.loop.plant.initial)]
 
+    def idle_symbols(self) -> Array:
+        """Those that stand for no input, but only for errors of the enclosure."""
+        return np.flatnonzero(~self.origin[:, 1:].any(axis=0))
+
     def suspect(self, step: Step, symbols: Array) -> Suspect:
         """The execution at these symbols of a sweep."""
         point = np.array([1, *symbols])
@@ -88,9 +92,8 @@ class Traced:
         return replace(self, origin=origin, path=(*self.path, exit)).moved(bundle)
 
     def jumped(self) -> "Traced":
-        before = self.bundle
-        impulse = before.entry.impulse if before.entry else None
-        after = self.moved(before.jumped(impulse))
+        impulse = self.bundle.impulse
+        after = self.moved(self.bundle.jumped(impulse))
         rows, symbols = [], iter(range(self.origin.shape[1], after.origin.shape[1]))
         for lo, hi in impulse or ():
             rows.append(np.zeros(after.origin.shape[1]))

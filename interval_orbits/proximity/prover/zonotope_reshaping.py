@@ -147,11 +147,13 @@ def side_that_delays(traced: Traced) -> int | None:
     return int(blame.argmax()) if blame.any() else None
 
 
-def cutting_order(bundle: Bundle) -> list[int]:
+def cutting_order(bundle: Bundle, by_horizon: bool) -> list[int]:
     """What is known of a bundle that has just entered, by index. Squares come last, since their
-    curvature would blur the set that their straight forms cut exactly."""
-    parts = known(bundle)
-    order = range(0 if bundle.jump_due else len(bundle.mode.invariant) - 1, len(parts))
+    curvature would blur the set that their straight forms cut exactly. In a cycle, a cut by the
+    horizon would blur the state for the sake of the clock."""
+    parts, horizon = known(bundle), bundle.mode.invariant[-1]
+    places = range(0 if bundle.jump_due else len(bundle.mode.invariant) - 1, len(parts))
+    order = [k for k in places if by_horizon or parts[k] is not horizon]
     return sorted(order, key=lambda k: bool(unsquared([parts[k]])))
 
 

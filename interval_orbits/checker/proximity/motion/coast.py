@@ -1,6 +1,6 @@
 """Rule `coast`. Free flight in closed form, so that a step may last for many orbits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from flint import arb, arb_mat, arb_series, fmpq
 
@@ -15,6 +15,7 @@ from .sweep import chord
 # The places among the elements of the drift, the lead and the two vectors. With each, the most
 # that an acceleration of 1 adds to its rate, by the linear equations.
 GROUPS = ((slice(0, 1), 3), (slice(1, 2), 2), (slice(2, 4), 2), (slice(4, 6), 0.5))
+LONGER = 4  # A supposition is made for up to so many times the age of a coast.
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Coast:
     elements: list[Affine]
     other: list[Affine]
     elapsed: fmpq
+    _supposed: dict = field(default_factory=dict)  # By the time for which it holds.
 
     @staticmethod
     def starting(plant: Plant, states: Zonotope) -> "Coast":
@@ -41,8 +43,8 @@ class Coast:
     def step(
         self, h: fmpq, during: list[arb], at_end: list[arb], in_hill_axes: bool
     ) -> tuple[list[Affine], Zonotope, "Coast"]:
-        """The sweep, the end, and what comes after. By the linear equations, a disturbance has moved
-        the state by something in the box `during` the step, and in the box `at_end` of it."""
+        """The sweep, the end, and what comes after. By the linear equations, a disturbance has
+        moved the state by something in the box `during` the step, and in the box `at_end`."""
         require(h > 0, "a step must take time")
         later = replace(self, elapsed=self.elapsed + h)
         first, last = self._undisturbed(), later._undisturbed()
@@ -108,17 +110,12 @@ class Coast:
             return [ZERO] * count
         push = plant.disturbance / (plant.radius * plant.mean_motion * plant.mean_motion)
         time = plant.mean_motion * self.elapsed
-        # Suppose that the drift and the vectors' lengths change at most twice as fast as linearly.
-        sizes = [self._size(k) + 2 * gain * push * time for k, (_, gain) in enumerate(GROUPS)]
-        drift, lead, eccentricity, node = sizes
-        region = [drift * UNIT, ZERO, *[eccentricity * UNIT] * 2, *[node * UNIT] * 2][:count]
-        excess = _excess_rates(region)
-        if in_hill_axes:  # These differ from the mean frame's by the lead.
-            turn = lead + drift * time
-            excess = [x + gain * turn for x, (_, gain) in zip(excess, GROUPS, strict=True)]
-        supposed = all(x < gain for x, (_, gain) in zip(excess, GROUPS, strict=True))
-        require(supposed, "a disturbance changes the orbit too much for a coast")
-
+        until = plant.horizon  # What holds for longer holds until now, and serves further steps.
+        while not self.elapsed <= until < LONGER * self.elapsed:
+            until = until * LONGER if until < self.elapsed else until / LONGER
+        if until not in self._supposed:
+            self._supposed[until] = self._suppose(push, plant.mean_motion * until, in_hill_axes)
+        sizes, excess = self._supposed[until]
         once, twice = push * time, push * time * time / 2  # The push, integrated.
         bounds = [excess[0] * once, excess[1] * once + excess[0] * twice]
         for k in (2, 3):
@@ -126,6 +123,20 @@ class Coast:
             out_of_step = self._size(0) * GROUPS[k][1] + (3 + excess[0]) * sizes[k]
             bounds += [excess[k] * once + out_of_step * twice] * 2
         return [x * UNIT for x in bounds[:count]]
+
+    def _suppose(self, push: arb, time: arb, in_hill_axes: bool) -> tuple[list[arb], list[arb]]:
+        """Suppose that for this time the drift and the lengths of the vectors change at most twice
+        as fast as linearly, and confirm it. Returns each group's size, and its excess rate."""
+        sizes = [self._size(k) + 2 * gain * push * time for k, (_, gain) in enumerate(GROUPS)]
+        drift, lead, eccentricity, node = sizes
+        region = [drift * UNIT, ZERO, *[eccentricity * UNIT] * 2, *[node * UNIT] * 2]
+        excess = _excess_rates(region[: len(self.elements)])
+        if in_hill_axes:  # These differ from the mean frame's by the lead.
+            turn = lead + drift * time
+            excess = [x + gain * turn for x, (_, gain) in zip(excess, GROUPS, strict=True)]
+        confirmed = all(x < gain for x, (_, gain) in zip(excess, GROUPS, strict=True))
+        require(confirmed, "a disturbance changes the orbit too much for a coast")
+        return sizes, excess
 
 
 def _units(plant: Plant) -> list[arb]:
@@ -136,7 +147,7 @@ def _units(plant: Plant) -> list[arb]:
 
 def _excess_rates(region: list[arb]) -> list[arb]:
     """For each group, the most by which an acceleration of 1 changes it faster than linearly,
-    anywhere in a region of elements. That rate is the derivative of the elements by the velocity."""
+    anywhere in a region of elements. That rate is their derivative by the velocity."""
     state, columns = to_state(region), []
     for velocity in range(len(state) // 2, len(state)):
         direction = [arb(int(k == velocity)) for k in range(len(state))]

@@ -14,8 +14,8 @@ In free flight the drift is constant and is the rate of the lead, and both vecto
 
 from flint import arb, arb_series
 
-from ...core.affine import Number, Vector, ball, cross, dot, plus, times
-from ...core.balls import UNIT, ZERO, length_above
+from ...core.affine import Number, Vector, ball, cross, dot, times
+from ...core.balls import UNIT, length_above
 from ...core.strict_json import require
 
 
@@ -31,7 +31,7 @@ def to_elements(state: Vector) -> Vector:
     if axes == 3:
         hx, hy, hz = momentum = cross(r, v)
         node = times([-hy, hx], 1 / (dot(momentum, momentum).sqrt() + hz))
-        r = _tilted(r, times(node, -1))
+        r = [dot(r, axis) for axis in _tilted([[1, 0], [0, 1]], node)]  # In its own plane.
     # The arc tangents below hold only on these branches.
     prograde = _value(r[0] * v[1] - r[1] * v[0] if axes == 2 else hz) > 0
     require(prograde and _value(r[0]) > 0, "the chaser is too far from the target for a coast")
@@ -51,7 +51,7 @@ def to_state(elements: Vector) -> Vector:
     sin, cos = angle.sin_cos()
     r, v = [radius * cos, radius * sin], turned([speed * e_sin, speed * eta], sin, cos)
     if node:
-        r, v = _tilted([*r, ZERO], node), _tilted([*v, ZERO], node)
+        r, v = _tilted([r, v], node)
     sin, cos = lead.sin_cos()
     x, y = turned(r[:2], sin, cos)
     relative = turned([v[0] + r[1], v[1] - r[0]], sin, cos)  # As seen in the rotating frame.
@@ -77,11 +77,12 @@ def turned(vector: Vector, sin: Number, cos: Number) -> Vector:
     return [x * cos - y * sin, x * sin + y * cos]
 
 
-def _tilted(vector: Vector, node: Vector) -> Vector:
-    """Turned about the direction of the node by i, where the node has the length tan(i / 2)."""
-    axis = [*node, ZERO]
-    twice_crossed = cross(axis, plus(vector, cross(axis, vector)))
-    return plus(vector, times(twice_crossed, 2 / (1 + dot(node, node))))
+def _tilted(vectors: list[Vector], node: Vector) -> list[Vector]:
+    """Vectors of the plane, turned by i about the node g, whose length is tan(i / 2). By lemma
+    `tilt`, u becomes u + 2 g x (u + g x u) / (1 + g^2), where g x u is along z."""
+    (gx, gy), factor = node, 2 / (1 + dot(node, node))
+    heights = [(gx * y - gy * x) * factor for x, y in vectors]
+    return [[x + gy * z, y - gx * z, z] for (x, y), z in zip(vectors, heights, strict=True)]
 
 
 def _centre_equation(e_cos: Number, e_sin: Number) -> tuple[Number, Number]:

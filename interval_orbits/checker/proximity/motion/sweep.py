@@ -11,7 +11,7 @@ from flint import arb, arb_mat
 
 from ...core.affine import Affine, Number, unit_box
 from ...core.balls import UNIT, ZERO
-from ..zonotope import Zonotope, radii
+from ..zonotope import Zonotope, around_zero, radii
 from .exponential import Exponential, narrower
 
 
@@ -46,9 +46,9 @@ def _time_symbols(symbols: int) -> arb_mat:
 
 
 def sweep(
-    a: arb_mat, exp: Exponential, start: Zonotope, w: Forcing, plain: bool
+    a: arb_mat, exp: Exponential, start: Zonotope, w: Forcing, outputs: arb_mat | None = None
 ) -> tuple[list[Affine], Zonotope]:
-    """Every state during the step, and every state at its end."""
+    """Every state during the step, or else the `outputs` times it; and every state at its end."""
     # The start is the exact form s0 within epsilon, and w is the exact form w0 within omega.
     s0_centre, s0_slopes, epsilon = start.centre.mid(), start.generators, radii(start.centre)
     w0_centre = w.centre.mid()
@@ -65,22 +65,28 @@ def sweep(
     drift_at_end, drift_during = _drift(a, exp, w)
     end = Zonotope.enclosing(s1_centre + exp.flow * epsilon + drift_at_end, s1_slopes)
 
-    off_chord = _off_chord(a, exp, rate_centre, rate_slopes, plain)
-    centres = (s0_centre + s1_centre) / 2 + off_chord + exp.size * epsilon + drift_during
+    middle, half_way = (s0_centre + s1_centre) / 2, (s1_centre - s0_centre) / 2
+    if outputs is None:
+        second_derivative = a * rate_centre + (a * rate_slopes) * unit_box(s0_slopes.ncols())
+        centres = middle + exp.chord_factor * second_derivative + exp.size * epsilon + drift_during
+        return _line(centres, half_way, s0_slopes, s1_slopes), end
+    by_symbol = _off_chord(a, exp, outputs, rate_slopes) * unit_box(s0_slopes.ncols())
+    centres = outputs * (middle + exp.size * epsilon + drift_during)
+    centres += _off_chord(a, exp, outputs, rate_centre) + by_symbol
+    return _line(centres, outputs * half_way, outputs * s0_slopes, outputs * s1_slopes), end
 
-    return _line(centres, (s1_centre - s0_centre) / 2, s0_slopes, s1_slopes), end
 
+def _off_chord(a: arb_mat, exp: Exponential, outputs: arb_mat, rates: arb_mat) -> arb_mat:
+    """How far each output leaves its chord, in the motion that has each column for a first rate.
 
-def _off_chord(
-    a: arb_mat, exp: Exponential, rate_centre: arb_mat, rate_slopes: arb_mat, plain: bool
-) -> arb_mat:
-    """How far the motion with this first rate leaves its chord. The part of each symbol also leaves
-    it by no more than its whole way, J |rate|, which is the less if it dies down quickly."""
-    box = unit_box(rate_slopes.ncols())
-    if plain:
-        return exp.chord_factor * (a * rate_centre + (a * rate_slopes) * box)
-    by_symbol = narrower(exp.chord_factor * (a * rate_slopes), exp.total * rate_slopes)
-    return narrower(exp.chord_factor * (a * rate_centre), exp.total * rate_centre) + by_symbol * box
+    Of three bounds, the second suits a motion that dies down quickly, and the third a slow one of a
+    stiff loop, in whose force the terms all but cancel.
+    """
+    bends = a * rates
+    by_bend = outputs * (exp.chord_factor * bends)
+    by_whole_way = outputs * (exp.total * rates)
+    most_bend = around_zero(outputs * (bends + exp.total * (a * bends)))
+    return narrower(narrower(by_bend, by_whole_way), most_bend * arb(exp.h * exp.h / 8))
 
 
 def chord(start: Zonotope, end: Zonotope) -> list[Affine]:
