@@ -23,6 +23,10 @@ class Options:
     def expired(self) -> bool:
         return time.monotonic() - self.started > self.timeout
 
+    def share_used(self) -> float:
+        """Of the timeout."""
+        return (time.monotonic() - self.started) / self.timeout if self.timeout else 1.0
+
     def last_moment(self) -> float:
         """The `time.monotonic()` at which even a step that is under way is given up."""
         return self.started + self.timeout + GRACE

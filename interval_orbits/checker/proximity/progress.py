@@ -134,7 +134,7 @@ class WaysOn:
         return False
 
     def leads_on(self, edge: Inequality | None, facts: list[Inequality], way: Any) -> bool:
-        """Require that each state that meets the facts can switch, has arrived or meets the goal."""
+        """Require that each state that meets the facts can switch, has arrived or has its goal."""
         rule = choice(items(way, "a way on")[0] if way else None, "a way on", WAY_LENGTHS)
         items(way, "a way on", WAY_LENGTHS[rule])
         plant, values = self.bundle.loop.plant, self.step.values
