@@ -10,7 +10,7 @@ from proximity.simulator import Chaser
 
 from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity import flow_step
-from interval_orbits.checker.proximity.flow_step import Loop
+from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.checker.proximity.zonotope import Zonotope
 
@@ -42,7 +42,7 @@ def loop_of(dynamics, rows):
     claims = {"any": {"modes": ["on"], "never": conditions("t < 0")}}
     problem = statement({"on": mode(gain=rows)}, [], claims) | {"dynamics": dynamics}
     plant = read_plant(problem)
-    return Loop(plant, plant.modes["on"].gain.tolist()), Chaser(problem)
+    return fixed_loops(plant, {})["on"], Chaser(problem)
 
 
 def set_of(centre, half, blur):

@@ -44,7 +44,7 @@ def assert_held(forms, symbols, truth):
 @pytest.mark.parametrize("factor", [1, 1.02])
 def test_each_execution_has_its_own_gain(factor):
     problem = steering(q=[["name", "x"], ["+", "1", ["name", "y"]], "1", "1"])
-    gain = first(problem).renewed(renewals(problem, factor=factor)[0][1]).loop.gain
+    gain = first(problem).renewed(renewals(problem, factor=factor)[0][1]).loop.controller.gain
     for a, b in GRID:
         truth = Chaser(problem).gain("steer", start(a, b))
         assert_held([*gain[0], *gain[1]], {0: a, 1: b}, truth.flat)
@@ -68,7 +68,7 @@ WEIGHTS = {
 @pytest.mark.parametrize("name", WEIGHTS)
 def test_the_gain_holds_the_higher_terms_of_its_weights(name):
     problem = steering(q=[WEIGHTS[name], "1", "1", "1"])
-    gain = first(problem).renewed(renewals(problem)[0][1]).loop.gain
+    gain = first(problem).renewed(renewals(problem)[0][1]).loop.controller.gain
     for a, b in GRID:
         truth = Chaser(problem).gain("steer", start(a, b))
         assert_held([*gain[0], *gain[1]], {0: a, 1: b}, truth.flat)
@@ -78,7 +78,7 @@ def test_the_gain_holds_the_higher_terms_of_its_weights(name):
 def test_the_gain_bends_with_a_third_symbol():
     weight = ["+", "1", ["*", "4", ["^", ["+", ["name", "vx"], "1"], "2"]]]
     problem = steering(q=[weight, "1", "1", "1"], vx="-1.1 -0.9")
-    gain = first(problem).renewed(renewals(problem)[0][1]).loop.gain
+    gain = first(problem).renewed(renewals(problem)[0][1]).loop.controller.gain
     for c in (-1, 0, 1):
         truth = Chaser(problem).gain("steer", [10, 0, c / 10 - 1, 1])
         assert_held(gain[0], {0: 0, 1: 0, 2: c}, truth[0])
@@ -112,7 +112,7 @@ def test_a_held_gain_forgets_symbols_that_change_their_meaning(rule):
     # The start at x = 9.9 is where symbol 5 is -1; the one at x = 10 ends the lower half.
     a, symbols = (-1, {0: 0, 5: -1}) if rule[0] == "reduce" else (0, {0: 1})
     truth = Chaser(problem).gain("steer", start(a, 0))
-    assert_held(bundle.loop.gain[0], symbols, truth[0])
+    assert_held(bundle.loop.controller.gain[0], symbols, truth[0])
     assert bundle.held == fmpq(1, 2)
 
 

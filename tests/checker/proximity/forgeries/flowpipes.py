@@ -247,7 +247,7 @@ def safe_called_unsafe():
     return trailing() | {"verdict": "unsafe"}
 
 
-@forgery("one positive number", ["-2", "-2", "kg"], ["2", "3", "kg"])
+@forgery("mass must be positive", ["-2", "-2", "kg"], ["-1", "3", "kg"])
 def odd_mass(mass):
     return changed(trailing(), ("problem", "mass"), mass)
 
@@ -284,4 +284,7 @@ def negated_weights():
     return changed(regulated(-1), ("problem", "modes", "coast", "lqr"), weights)
 
 
-REDUNDANT = {"more generators than": "it limits the time that a check takes, and proves nothing"}
+REDUNDANT = {
+    "more generators than": "it limits the time that a check takes, and proves nothing",
+    "two controllers": "the next test refuses any second key without exactly one controller",
+}

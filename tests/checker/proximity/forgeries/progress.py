@@ -234,6 +234,6 @@ def stop_on_the_wrong_edge():
     return with_stop(coasting("x <= 0", "t <= 1"))
 
 
-@forgery("before it stops")
+@forgery("outside its invariant")
 def stop_of_no_execution():
     return with_stop(coasting("x <= 0", x="-2 1"), x="1")
