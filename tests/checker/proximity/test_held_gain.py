@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from checker.proximity.enclosures import assert_held, first
 from checker.proximity.forgeries.flowpipes import AXES, FIRST, certificate
 from checker.proximity.forgeries.renewal import covered, renewals, steered, steering
 from checker.proximity.stating import conditions, mode, statement
@@ -14,11 +15,9 @@ from scipy.optimize import brentq
 
 from interval_orbits.checker import check
 from interval_orbits.checker.core.affine import Affine, ball
-from interval_orbits.checker.proximity.bundles import first_bundle, fixed_loops
 from interval_orbits.checker.proximity.flowpipe import reshape
 from interval_orbits.checker.proximity.fuel import fuel, mean
 from interval_orbits.checker.proximity.gains.held_gain import HeldRow, forces
-from interval_orbits.checker.proximity.statement import read_plant
 
 pytestmark = pytest.mark.usefixtures("checker_precision")
 GRID = list(itertools.product((-1, 0, 1), repeat=2))
@@ -26,19 +25,6 @@ GRID = list(itertools.product((-1, 0, 1), repeat=2))
 
 def start(a, b):
     return [10 + a / 10, b / 20, -1, 1, 0, 0]
-
-
-def first(problem):
-    plant = read_plant(problem)
-    return first_bundle(plant, fixed_loops(plant, {}), plant.initial)
-
-
-def assert_held(forms, symbols, truth):
-    """`symbols` has the values of some of them, by index."""
-    for form, x in zip(forms, truth, strict=True):
-        slopes = enumerate(form.slopes.entries())
-        found = form.centre + sum(slope * symbols.get(j, arb(0, 1)) for j, slope in slopes)
-        assert found.is_finite() and found.overlaps(arb(x, 1e-9 * (1 + abs(x))))
 
 
 @pytest.mark.parametrize("factor", [1, 1.02])
