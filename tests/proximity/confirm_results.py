@@ -96,11 +96,13 @@ def confirm_against_runs(problem, result, runs):
 
 def _confirm_safe(claim, report, seen, seconds):
     if claim.always or claim.never:
+        proved = report.get("margins", 0)  # Without a certificate there is only the verdict.
         for names in seen:
             least = margins(claim, names).min(axis=1)
-            assert np.all(report["margins"] <= least + SLACK * (1 + abs(least))), "a false margin"
+            assert np.all(proved <= least + SLACK * (1 + abs(least))), "a false margin"
         return
     # The goal is first met after the sample before the first that meets it.
     rooms = [(names["t"], least_room(claim.eventually, names)) for names in seen]
     before = [t[max(np.argmax(room >= 0) - 1, 0)] for t, room in rooms if room.max() >= 0]
-    assert before and before[0] * seconds <= report["met_by_s"] + SLACK, "the goal is met too late"
+    assert before, "the goal is missed"
+    assert before[0] * seconds <= report.get("met_by_s", np.inf) + SLACK, "the goal is met too late"
