@@ -108,9 +108,7 @@ def _witness(ruler: _Ruler, name: str, execution: Execution, given: dict) -> Pie
         for step, mode, t in execution.events
         if step[0] in ("jump", "errors")
     )
-    return Piece(
-        "witness", ruler.state(execution.bundle.values()), about=about, pieces=Pieces(events)
-    )
+    return Piece("witness", ruler.state(execution.last_state()), about=about, pieces=Pieces(events))
 
 
 def _kept(statement: dict, flow: Verified, covers: dict[str, Range]) -> Iterator[Piece]:

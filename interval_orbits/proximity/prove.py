@@ -21,14 +21,14 @@ from interval_orbits.checker.proximity.wording.problem import problem_lines
 from interval_orbits.common.result import Result, certify, warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.dimensions import dimension_warnings
-from interval_orbits.proximity.prover.falsification import Falsifier
 from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.initial_set import require_inside, starts_on_edge
 from interval_orbits.proximity.prover.open_claims import Stuck
 from interval_orbits.proximity.prover.pursuit import GoalFollower
 from interval_orbits.proximity.prover.reachability import Reachability
+from interval_orbits.proximity.prover.refute.falsification import Falsifier
+from interval_orbits.proximity.prover.refute.stop_search import StopHunt
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, lqr_hints
-from interval_orbits.proximity.prover.stop_search import StopHunt
 from interval_orbits.proximity.prover.traced import Suspect
 from interval_orbits.proximity.statement import to_statement
 

@@ -51,6 +51,7 @@ class Bundle:
 
     def flow(self, duration: Any) -> tuple[Step, "Bundle"]:
         h = rational(duration)
+        require(h > 0, "a step must take time")
         require(not self.jump_due, "a flow comes before its transition's jump")
         require(self.mode.period is None or h <= self.held, "a step outlasts its gain")
         if self.coast is not None:

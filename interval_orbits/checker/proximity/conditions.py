@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..core.affine import Affine, Number, ball
+from ..core.affine import Affine, Number, ball, dot
 from ..core.balls import ZERO
 from ..core.strict_json import choice, double, items, require
 from ..symbolic.expressions import (
@@ -73,11 +73,14 @@ class Inequality:
     def _terms(self) -> dict[bool, list[tuple[arb, Expression]]]:
         return {}  # By whether the problem is plain.
 
-    def __call__(self, values: Values) -> Number:
-        plain = values.plain
+    def terms(self, plain: bool) -> list[tuple[arb, Expression]]:
+        """g as a sum of multiples of terms that are ready to be evaluated."""
         if plain not in self._terms:
             self._terms[plain] = [(arb(c), prepared(x, plain)) for c, x in linear_terms(self.g)]
-        return sum((evaluate(term, values, arb) * c for c, term in self._terms[plain]), ZERO)
+        return self._terms[plain]
+
+    def __call__(self, values: Values) -> Number:
+        return sum((evaluate(term, values, arb) * c for c, term in self.terms(values.plain)), ZERO)
 
     def holds(self, values: Values) -> bool:
         return ball(self(values)) > 0 if self.strict else ball(self(values)) >= 0
@@ -132,6 +135,30 @@ def smooth_cases(g: Expression) -> list[Expression]:
     return [("+", *terms) for terms in product(*choices)]
 
 
+def convex_operands(term: Expression) -> tuple:
+    """What a prepared term is the square or the length of, if it is either."""
+    if type(term) is not tuple:
+        return ()
+    if term[0] == "^":
+        return term[1:2] if term[2] == 2 else ()
+    return term[1:] if term[0] in ("hypot", length) else ()
+
+
+def _above_tangents(part: Inequality, values: Values, points: Any) -> Number:
+    """Rule `tangent`. At least g, with a tangent for each square or length that g subtracts."""
+    terms, total = part.terms(values.plain), ZERO
+    for (c, term), point in zip(terms, items(points, "the tangents", len(terms)), strict=True):
+        if point is None:
+            total = evaluate(term, values, arb) * c + total
+            continue
+        operands = [evaluate(x, values, arb) for x in convex_operands(term)]
+        require(c < 0 and len(operands) > 0, "a tangent is not below a term that is subtracted")
+        at = [arb(double(x)) for x in items(point, "a point", len(operands))]
+        along, square = dot(operands, at), dot(at, at)
+        total = (2 * along - square if term[0] == "^" else along / square.sqrt()) * c + total
+    return total
+
+
 def exclude(inequalities: list[Inequality], weights: Any, values: Values, own: int = 0) -> arb:
     """Rule `exclude`. Show that they cannot all hold, by a weighted sum that is negative.
 
@@ -139,10 +166,13 @@ def exclude(inequalities: list[Inequality], weights: Any, values: Values, own: i
     """
     total, own_weight = ZERO, ZERO
     for entry in items(weights, "weights"):
-        index, weight = items(entry, "a weight", 2)
+        has_points = len(items(entry, "a weight")) == 3
+        index, weight, *points = items(entry, "a weight", 3 if has_points else 2)
         listed = type(index) is int and 0 <= index < len(inequalities)
         require(listed and double(weight) > 0, "a weight is negative, or is for no condition")
-        total = inequalities[index](values) * double(weight) + total
+        part = inequalities[index]
+        g = _above_tangents(part, values, points[0]) if points else part(values)
+        total = g * double(weight) + total
         own_weight += double(weight) if index < own else 0
     require(ball(total) < 0, "a set is not proved clear of some conditions")
     return -ball(total).upper() / own_weight if own_weight > 0 else arb.pos_inf()

@@ -1,6 +1,6 @@
 """Claims that every execution meets a goal: covers that prove them, and witnesses against."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flint import arb
@@ -14,7 +14,7 @@ from .conditions import Inequality
 from .flow_step import Loop, Step
 from .flowpipe import Flowpipe, known
 from .plant import Claim, Plant
-from .progress import WaysOn, progress
+from .progress import Detour, WaysOn, progress
 from .stop_witness import stop
 from .witness import Execution, replay
 
@@ -25,6 +25,7 @@ class Pursuit(Flowpipe):
     goal. All of them have done so by the time `met_by`."""
 
     met_by: arb = ZERO
+    detours: set[Detour] = field(default_factory=set)
 
     def _successors(self, bundle: Bundle, step: Any) -> list[Bundle]:
         claim, rule = self.plant.claims[self.claims[0]], items(step, "a step")[:1]
@@ -45,7 +46,7 @@ def pursue(plant: Plant, loops: dict[str, Loop], name: str, cover: dict) -> Purs
     """Rule `eventually`."""
     require("progress" in cover, "executions may stop before their goal")
     pursuit = Pursuit(plant, loops, [name])
-    progress(pursuit, cover["steps"], cover["progress"], plant.claims[name])
+    _, pursuit.detours = progress(pursuit, cover["steps"], cover["progress"], plant.claims[name])
     return pursuit
 
 
@@ -108,7 +109,7 @@ def outlast(execution: Execution, duration: Any) -> Execution:
     *edges, horizon = bundle.mode.invariant
     require(ball(horizon(later.values())) <= 0, "an execution is not proved to reach the horizon")
     execution.require_kept(edges, step, [horizon])
-    return replace(execution, bundle=later)
+    return replace(execution, ends_in=step.values)
 
 
 def stop_short(execution: Execution, duration: Any, edge: Any) -> Execution:
@@ -119,4 +120,4 @@ def stop_short(execution: Execution, duration: Any, edge: Any) -> Execution:
     if claim is not None and any(name in claim.modes for name in end.others):
         parts = (x for x in claim.goal or () if not x.has_force)
         require(any(ball(x(end.values)) < 0 for x in parts), "a last switch may meet the goal")
-    return execution
+    return replace(execution, ends_in=end.values)

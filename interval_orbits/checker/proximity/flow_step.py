@@ -127,7 +127,6 @@ class Loop:
 
     def linear_sweep(self, start: Zonotope, h: fmpq) -> tuple[list[Affine], Zonotope]:
         """The sweep and the end without the remainder."""
-        require(h > 0, "a step must take time")
         exp, w = self.linear.exponential(h), Forcing(self._constant)
         return sweep(self.linear.matrix, exp, start, w, self._outputs)
 

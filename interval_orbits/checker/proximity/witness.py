@@ -36,6 +36,10 @@ class Execution:
         tuple[list, str, arb], ...
     ] = ()  # Switches, jumps and errors; in what mode; when.
     missed: Claim | None = None
+    ends_in: Values | None = None  # A set that holds its last state, if that is not the bundle's.
+
+    def last_state(self) -> Values:
+        return self.bundle.values() if self.ends_in is None else self.ends_in
 
     def satisfies(self, parts: list[Inequality], values: Values) -> bool:
         return all(part.holds(values) or implied(part, self._zero(), values) for part in parts)
@@ -59,6 +63,7 @@ class Execution:
         if rule == "jump":
             return self._jump(step[1])._noting(step, now)
         if rule == "errors":
+            require(bundle.entry is None, "errors have two values at the instant of a switch")
             return replace(self, bundle=bundle.under(self._errors(*step[1:])))._noting(step, now)
         self.require_inside()
         if rule == "switch":

@@ -22,7 +22,7 @@ from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_choice import StepChooser
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
-from interval_orbits.proximity.prover.stop_search import StopHunt, Watch
+from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.traced import Traced
 
 TOLERANCE = 4e-3  # Of a set handed to another mode, as a share of the state's size, at first.

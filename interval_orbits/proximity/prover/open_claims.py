@@ -1,7 +1,9 @@
 """The claims that a pass over the initial set may still prove, and how each step keeps them."""
 
 import math
+from collections import ChainMap
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from interval_orbits.proximity.prover.separating_weights import (
     separate,
 )
 from interval_orbits.proximity.prover.step_attempts import Attempt
+from interval_orbits.proximity.prover.tangents import tangent_line
 from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one step may cost.
@@ -70,14 +73,13 @@ class OpenClaims:
             (self._blamed[x] for x in self._eased_by if x.claim in self.names), np.zeros(sides)
         )
 
-    def try_neighbours(self, origin: np.ndarray) -> None:
-        """Try to refute each doubted claim near its worst suspect: from the corners of the
-        piece, where those are few, and by steering."""
+    def try_harder(self, box: np.ndarray | None) -> None:
+        """Try to refute each doubted claim near its worst suspect: by steering that, and from the
+        corners of a `box` of starts."""
         for threat in self._eased_by:
             worst = self._suspects[threat]
             tries: list = [(worst, threat.inequalities[: threat.own])]
-            if self._plain:
-                tries = [*((x, None) for x in worst.neighbours(origin)), *tries]
+            tries += [] if box is None else [(x, None) for x in worst.neighbours(box)]
             if threat.claim in self.names and any(self._refute(threat.claim, *x) for x in tries):
                 self.names.remove(threat.claim)
 
@@ -104,7 +106,7 @@ class OpenClaims:
             attempt.kept[threat] = found
             if not self._eased_by and found.margin < min(least, found.error / MARGIN_LOSS):
                 at_end = Lines(attempt.after.values())  # Its error is not the step's fault.
-                lasting = sum(w * at_end[threat.inequalities[k]].radius for k, w in found.weights)
+                lasting = sum(w * _radius(threat.inequalities[k], at_end, bool(at)) for k, w, *at in found.weights)
                 loose |= found.error - 2 * lasting > MARGIN_LOSS * found.margin
         return None, loose
 
@@ -118,15 +120,28 @@ class OpenClaims:
             idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
         for threat, found in attempt.kept.items():
             if found is not None and found.margin < self.least_margins.get(threat, math.inf):
-                terms = [w * attempt.lines[threat.inequalities[k]].slopes for k, w in found.weights]
+                terms = [x[1] * line.slopes for x, line in zip(found.weights, found.lines, strict=True)]
                 slopes = np.sum(terms, axis=0)
                 if blame * np.abs(slopes[idle]).sum() > GAMBLED_MARGIN * found.margin:
                     return True
         return False
 
     def separation(self, threat: Threat, lines: Lines, enough: float = 0.0) -> Separation | None:
-        seen = eased(lines, threat.inequalities[: threat.own], self._eased_by.get(threat, 0.0))
-        return separate(threat.inequalities, seen, threat.own, enough)
+        """With tangents, if without them the margin is not `enough`."""
+        parts, own = threat.inequalities, threat.inequalities[: threat.own]
+        amount = self._eased_by.get(threat, 0.0)
+        found = separate(parts, eased(lines, own, amount), threat.own, enough)
+        if found and found.margin > enough:
+            return found
+        tangents = {x: best for x in own if (best := tangent_line(x, lines)) and best[0].upper < lines[x].upper}
+        if not tangents:
+            return found
+        closer = ChainMap({x: line for x, (line, _) in tangents.items()}, lines)
+        better = separate(parts, eased(closer, own, amount), threat.own, enough)
+        if better is None or (found and found.margin >= better.margin):
+            return found
+        weights = [[k, w, tangents[parts[k]][1]] if parts[k] in tangents else [k, w] for k, w in better.weights]
+        return replace(better, weights=weights)
 
     def refute_or_ease(self, traced: Traced, attempt: Attempt, threat: Threat) -> None:
         """Look for an execution that breaks the claim where no shorter step would keep it.
@@ -135,7 +150,12 @@ class OpenClaims:
         again wherever the claim seems broken much more badly: the first place is only the edge.
         """
         symbols = deepest(threat.inequalities, attempt.lines, threat.own)
-        suspect = traced.suspect(attempt.step, symbols)
+        suspect = traced.suspect(attempt.step.values, symbols)
+        at_end = Lines(attempt.after.values())
+        if self._has_errors and not self.separation(threat, at_end):
+            # A sweep has the errors' whole effect at each instant, but they need all its time.
+            latest = deepest(threat.inequalities, at_end, threat.own)
+            suspect = traced.suspect(attempt.after.values(), latest)
         self._suspects[threat] = suspect
         lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]
         self._blamed[threat] = _shares(traced, lines)
@@ -149,6 +169,11 @@ class OpenClaims:
         self._eased_by[threat] = EASING * max(depth, self._eased_by.get(threat, 0.0), LEAST_DEPTH)
         if not self._eased_by[threat] < MOST_EASING:
             raise Stuck("a condition of it may be undefined on the reachable set")
+
+
+def _radius(part: Inequality, lines: Lines, by_tangents: bool) -> float:
+    found = tangent_line(part, lines) if by_tangents else None
+    return (lines[part] if found is None else found[0]).radius
 
 
 def _shares(traced: Traced, lines: list[Line]) -> np.ndarray:

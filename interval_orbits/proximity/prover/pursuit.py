@@ -17,7 +17,7 @@ from interval_orbits.proximity.prover.progress_hints import WaySearch
 from interval_orbits.proximity.prover.separating_weights import Lines, deepest, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.stop_search import StopHunt
+from interval_orbits.proximity.prover.refute.stop_search import StopHunt
 from interval_orbits.proximity.prover.traced import Traced
 
 NEAR_GOAL = 6 * RUNGS  # The longest step that may touch the goal, so that its time is known.
@@ -101,4 +101,4 @@ class GoalFollower(Follower):
         failing = [[x.negated()] for x in self._goal if not x.holds(attempt.step.values)]
         for aim in failing or [[]]:
             symbols = deepest([*aim, *invariant], attempt.lines, len(aim))
-            self.hunt.fly([traced.suspect(attempt.step, symbols)], aim)
+            self.hunt.fly([traced.suspect(attempt.step.values, symbols)], aim)

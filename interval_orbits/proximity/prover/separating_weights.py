@@ -2,14 +2,14 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from interval_orbits.checker.core.affine import Affine
+from interval_orbits.checker.core.affine import Affine, Number
 from interval_orbits.checker.proximity.conditions import Inequality, Values
 
 Array = Any
@@ -38,10 +38,12 @@ class Lines(dict[Inequality, Line]):
     """The lines of inequalities on one set, each made when it is first needed."""
 
     def __init__(self, values: Values) -> None:
-        self._values, self.size = values, values["x"].slopes.ncols()
+        self.values, self.size = values, values["x"].slopes.ncols()
 
     def __missing__(self, inequality: Inequality) -> Line:
-        g = inequality(self._values)
+        return self.setdefault(inequality, self.of(inequality(self.values)))
+
+    def of(self, g: Number) -> Line:
         centre, slopes = (
             (g.centre, g.slopes.entries()) if type(g) is Affine else (g, [0] * self.size)
         )
@@ -51,10 +53,10 @@ class Lines(dict[Inequality, Line]):
         radius = float(centre.rad()) + 1e-7 * (spread + float(centre.rad())) + 1e-12 * abs(middle)
         if not math.isfinite(middle + radius):
             middle, radius, floats, spread = 0.0, math.inf, [0.0] * self.size, 0.0
-        return self.setdefault(inequality, Line(middle, radius, np.array(floats), spread))
+        return Line(middle, radius, np.array(floats), spread)
 
 
-def eased(lines: Lines, parts: Sequence[Inequality], amount: float) -> Mapping[Inequality, Line]:
+def eased(lines: MutableMapping[Inequality, Line], parts: Sequence[Inequality], amount: float) -> Mapping[Inequality, Line]:
     """The lines, as if these inequalities asked for this much more."""
     if not amount:
         return lines
@@ -68,6 +70,7 @@ class Separation:
     weights: Weights
     margin: float
     error: float
+    lines: tuple[Line, ...] = ()  # For each weight.
 
 
 def separate(
@@ -79,7 +82,7 @@ def separate(
         line = lines[part]
         if line.upper < 0 and (best is None or index >= own or -line.upper > best.margin):
             margin = -line.upper if index < own else math.inf
-            best = Separation([[index, 1]], margin, _error(line.radius, line.slopes))
+            best = Separation([[index, 1]], margin, _error(line.radius, line.slopes), (line,))
             if margin > enough:
                 return best
     useful = [k for k, part in enumerate(parts) if math.isfinite(lines[part].radius)]
@@ -104,7 +107,7 @@ def separate(
                     * margins[k]
                     / -upper[k]
                 )
-                best = Separation([[i, 1], [j, float(ratios[k])]], margin, float(error))
+                best = Separation([[i, 1], [j, float(ratios[k])]], margin, float(error), (first, second))
     return best
 
 

@@ -13,7 +13,7 @@ from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Lines
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.stop_search import Watch
+from interval_orbits.proximity.prover.refute.stop_search import Watch
 from interval_orbits.proximity.prover.traced import Traced
 
 FIRST_RUNG = 3 * RUNGS  # A step at most doubles the last, which at the start counts as this.

@@ -8,6 +8,7 @@ import numpy as np
 
 from interval_orbits.checker.core.affine import Affine
 from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.conditions import Values
 from interval_orbits.checker.proximity.flow_step import Step
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.scale import floats
@@ -70,10 +71,10 @@ class Traced:
         """Those that stand for no input, but only for errors of the enclosure."""
         return np.flatnonzero(~self.origin[:, 1:].any(axis=0))
 
-    def suspect(self, step: Step, symbols: Array) -> Suspect:
-        """The execution at these symbols of a sweep."""
+    def suspect(self, values: Values, symbols: Array) -> Suspect:
+        """The execution at these symbols of a sweep, or of the set at its end."""
         point = np.array([1, *symbols])
-        when = float(_row(step.values["t"]) @ point)
+        when = float(_row(values["t"]) @ point)
         return Suspect(self._widened(len(point)) @ point, self.path, when)
 
     def _widened(self, columns: int) -> Array:

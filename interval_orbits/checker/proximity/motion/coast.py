@@ -45,7 +45,6 @@ class Coast:
     ) -> tuple[list[Affine], Zonotope, "Coast"]:
         """The sweep, the end, and what comes after. By the linear equations, a disturbance has
         moved the state by something in the box `during` the step, and in the box `at_end`."""
-        require(h > 0, "a step must take time")
         later = replace(self, elapsed=self.elapsed + h)
         first, last = self._undisturbed(), later._undisturbed()
         beyond = later._beyond_linear(in_hill_axes)

@@ -55,7 +55,11 @@ def course(execution: Execution, values: Values, witness: dict) -> tuple[dict, s
         pieces = "one piece" if len(errors) == 1 else f"{len(errors)} pieces"
         words[0] += f", with errors that are constant in {pieces} (--json lists them)"
     words += _abridged([_switch_text(x) for x in switches])
-    names = ("t", *own.motion, *(x for x in ("tau", "fuel") if _is_named(execution.plant, x)))
+    names = (
+        "t",
+        *own.motion,
+        *(x for x in ("tau", "fuel") if x in state and _is_named(execution.plant, x)),
+    )
     last = ", ".join(f"{x} = {between(state[x][0], state[x][1], '', 7)}" for x in names)
     found = {"initial": initial, "switches": switches, "state": state}
     return found | ({"errors": errors} if errors else {}), "; ".join(words), last

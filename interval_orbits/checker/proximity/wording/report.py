@@ -17,6 +17,8 @@ from ..witness import Execution
 from .problem import condition_texts, problem_lines
 from .progress import Progress, course, detour_warning
 
+DETOUR = ", but executions may be forced to take an optional transition"
+
 
 def edge_text(statement: dict, stop: Stop) -> str:
     invariant = statement["modes"][stop.execution.bundle.mode.name]["invariant"]
@@ -50,8 +52,8 @@ def proximity_report(
         texts = condition_texts(claim[key])
         pipe = next((x for x in pipes if name in x.claims), None)
         where = (" or " if key == "eventually" else " and ").join(map(quoted, claim["modes"]))
-        said = " and ".join(texts) or "at all"
-        lines.append(f"Claim {quoted(name)}: in {where}, {key} {said}")
+        said = f"in {where}, {key} {' and '.join(texts)}" if texts else f"{key} in {where}"
+        lines.append(f"Claim {quoted(name)}: {said}")
         if name in broken:
             claims[name], words = _refuted(broken[name], witnesses[name])
         elif name in pursuits:
@@ -74,6 +76,9 @@ def proximity_report(
         if progress.status in ("stops", "unproved"):
             warnings.insert(0, progress.warning())
         warnings += progress.detours
+    forced = detour_warnings(statement, {x for one in pursuits.values() for x in one.detours})
+    warnings += [x for x in forced if x not in warnings]
+    caveat = caveat or (DETOUR if forced and verdict == "safe" else "")
     lines.append(f"Verdict: {verdict.upper()}{caveat}")
     return Report(
         True,
@@ -93,7 +98,7 @@ def _caveat(progress: Progress, claims: dict) -> str:
     if any(claim["vacuous"] for claim in claims.values()):
         return ", but a claim holds only because its modes are never reached"
     if progress.detours:
-        return ", but executions may be forced to take an optional transition"
+        return DETOUR
     return ""
 
 
@@ -117,7 +122,14 @@ def _budget(statement: dict, pipe: Flowpipe) -> tuple[dict, list[str]]:
     times = (min(max(x, 0.0), latest) for x in _enclosure(pipe.at_goal["t"] * seconds))
     fuel = [max(x, 0.0) for x in _enclosure(pipe.at_goal["fuel"] * (1000 * km / seconds))]
     amount = between(fuel[0], fuel[1], "N s")
-    words = f"Fuel, the integral of the force's size, at {goal or 'the horizon'}: {amount}"
+    impulses = (
+        " plus mass times each impulse"
+        if any("delta_v" in x for x in statement["transitions"])
+        else ""
+    )
+    words = (
+        f"Fuel, the integral of the force's size{impulses}, at {goal or 'the horizon'}: {amount}"
+    )
     if goal is None:
         return {"fuel_N_s": fuel}, [words]
     first, last = times
@@ -159,11 +171,11 @@ def _met(statement: dict, pursuit: Pursuit) -> tuple[dict, str]:
 
 
 def _refuted(execution: Execution, witness: dict) -> tuple[dict, str]:
-    found, way, last = course(execution, execution.bundle.values(), witness)
+    found, way, last = course(execution, execution.last_state(), witness)
     found["violation"] = found.pop("state")
     words = f"UNSAFE: {way}; broken at {last}"
     if execution.missed is not None:
         found["ends"] = "horizon" if "outlasts" in witness else "stop"
         end = "reaches the horizon" if "outlasts" in witness else "stops"
-        words = f"UNSAFE: {way}; it never meets the conditions, and {end} near {last}"
+        words = f"UNSAFE: {way}; it never meets the conditions, and {end} at {last}"
     return {"verdict": "unsafe", "witness": found}, words

@@ -1,8 +1,10 @@
 """Turn a suspect execution into a witness that the checker accepts."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from fractions import Fraction
 from itertools import product
 
 from interval_orbits.checker.core.affine import ball
@@ -14,9 +16,9 @@ from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.stop_witness import stop
 from interval_orbits.checker.proximity.witness import Execution
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.flight import FIRST, SHORTEST, Flight, Schedule
+from interval_orbits.proximity.prover.refute.flight import FIRST, SHORTEST, Flight, Schedule
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
-from interval_orbits.proximity.prover.steering import chatter, steered
+from interval_orbits.proximity.prover.refute.steering import chatter, steered
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
 
@@ -37,7 +39,7 @@ class Falsifier:
         self, claim: Claim, suspect: Suspect, aim: list[Inequality] | None = None
     ) -> dict | None:
         """An execution that breaks an `always` or a `never`."""
-        until = None if self._plant.plain or suspect.when is None else 1.25 * suspect.when
+        until = math.inf if self._plant.plain or suspect.when is None else 1.25 * suspect.when
         return self._first(lambda flight: _break(flight, claim, until), suspect, aim, claim)
 
     def stop(self, suspect: Suspect, aim: list[Inequality] | None = None) -> dict | None:
@@ -93,23 +95,27 @@ class Falsifier:
             if not flight.advance(rung, later):
                 return None
             recent.append((later, len(flight.steps)))
-            if flight.now.missed is not None and (ending := self._outlasting(later, rung)):
-                return flight.witness() | ending
+            if flight.now.missed is not None and (witness := self._outlasting(flight, rung)):
+                return witness
         # At the very edge, rounding may hide that the execution is still inside.
         for now, count in [(flight.now, len(flight.steps)), *reversed(recent)]:
             if ending := self._stopping(now, stops):
                 return flight.witness(count) | ending
         return None
 
-    def _outlasting(self, now: Execution, rung: int) -> dict | None:
-        """A last step to the horizon, if that is no farther than two such as the one before."""
-        left = (self._plant.horizon - ball(now.bundle.values()["t"])).upper()
-        if left < self._ladder.duration(now.bundle, max(rung - RUNGS, 0)):
-            grain = self._plant.horizon / 10**8
-            length = grain * (int(float(left / grain)) + 2)
-            with suppress(Invalid):
-                outlast(now, str(length))
-                return {"outlasts": str(length)}
+    def _outlasting(self, flight: Flight, rung: int) -> dict | None:
+        """The last steps to the horizon, if that is no farther than two such as the one before.
+        The very last is short, since the report gives its sweep."""
+        clock, grain = ball(flight.now.bundle.values()["t"]), self._plant.horizon / 10**7
+        left = self._plant.horizon - clock
+        if not left < self._ladder.duration(flight.now.bundle, max(rung - RUNGS, 0)):
+            return None
+        before, until = int(float(left.lower() / grain)) - 1, int(float(left.upper() / grain)) + 2
+        steps = [["flow", str(before * grain)]] if before > 0 else []
+        with suppress(Invalid):
+            within = str((until - max(before, 0)) * grain)
+            outlast(flight.now.after(steps[0]) if steps else flight.now, within)
+            return flight.witness() | {"steps": [*flight.steps, *steps], "outlasts": within}
         return None
 
     def _stopping(self, now: Execution, stops: Callable) -> dict | None:
@@ -130,13 +136,25 @@ def _coast_on(flight: Flight, until: float) -> None:
             return
 
 
-def _break(flight: Flight, claim: Claim, until: float | None) -> dict | None:
+def _is_kept_to_horizon(flight: Flight, claim: Claim, rung: int) -> bool:
+    """True if one more step would pass the horizon, and plainly keep the claim."""
+    length = flight.duration(rung)
+    if flight.clock() + float(Fraction(length)) < float(flight.now.plant.horizon):
+        return False
+    try:
+        lines = Lines(flight.now.bundle.flow(length)[0].values)
+    except Invalid:
+        return False
+    return all(separate(parts, lines) for parts in claim.violations)
+
+
+def _break(flight: Flight, claim: Claim, until: float) -> dict | None:
     """Flow to an instant at which the claim is broken, by short steps where it may be."""
     rung = FIRST
     while not flight.now.breaks(claim):
         if flight.now.plant.has_errors and flight.prepare() and flight.now.breaks(claim):
             break  # Other errors have changed the force.
-        if until is not None and flight.clock() > until:
+        if flight.clock() > until or _is_kept_to_horizon(flight, claim, rung):
             return None
         for rung, step, later in flight.rungs(rung):  # noqa: B020
             lines = Lines(step.values)

@@ -10,7 +10,7 @@ from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.progress import ways_from
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.falsification import Falsifier
+from interval_orbits.proximity.prover.refute.falsification import Falsifier
 from interval_orbits.proximity.prover.progress_hints import Blockage, ways_on
 from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.step_attempts import Attempt
@@ -117,7 +117,7 @@ class Watch:
             return
         if isinstance(attempt.ways, Blockage):
             symbols = attempt.ways.symbols(attempt.lines)
-            self._blocked = traced.suspect(attempt.step, symbols)
+            self._blocked = traced.suspect(attempt.step.values, symbols)
             self._closing = attempt.ways.sought
             self._hunt.offer(self._blocked)
         elif any(isinstance(way, list) and way[0] == "arrive" for way in attempt.ways):

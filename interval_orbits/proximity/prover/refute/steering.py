@@ -16,7 +16,7 @@ from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.motion.dynamics import free_motion
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.witness import Execution
-from interval_orbits.proximity.prover.flight import Flight, Schedule
+from interval_orbits.proximity.prover.refute.flight import Flight, Schedule
 from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.traced import Suspect
@@ -101,7 +101,7 @@ def _at_time(history: list[Execution], when: float) -> Execution:
     switches = [sum(step[0] == "switch" for step, _, _ in x.events) for x in history]
     own = [x for x, count in zip(history, switches, strict=True) if count == switches[-1]]
     before = [x for x in own if _clock(x) <= when] or own[:1]
-    if len(before) == len(own) or not when > _clock(before[-1]):
+    if not when > _clock(before[-1]):
         return before[-1]
     try:
         rest = f"{round((when - _clock(before[-1])) * 2**30) + 1}/{2**30}"
