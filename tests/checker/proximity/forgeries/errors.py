@@ -2,7 +2,7 @@
 
 from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, STEPS, UNCLEAR, certificate, regulated
-from checker.proximity.stating import claim, mode, stated, statement
+from checker.proximity.stating import claim, mode, stated, statement, transition
 from checker.proximity.twins import twins
 from support.forging import changed, forgery, genuine
 
@@ -204,6 +204,19 @@ def errors_that_fall_short(never):
 @twins("an allowance has no blur", 0.0, 1.0)
 def allowance_in_a_witness(allowance):
     return blown("vx >= 0.45", first=[["regime", OWN_LINES, 2.5, allowance]])
+
+
+@twins("two values at the instant", ("t >= 0", ["flow", "0.1"]), ("t <= 0",))
+def errors_changed_within_a_switch(case):
+    """The guard needs an error of one sign, and the violation one of the other."""
+    when, *between = case
+    modes = {"on": mode(gain=SPRING), "next": mode(gain=SPRING)}
+    claims = claim("never", "next", "Fx <= -1", when)
+    problem = statement(modes, [transition("on", "next", "Fx >= 1")], claims)
+    problem["navigation_error"] = {"position": stated("1", "km")}
+    before, after = (["errors", ["0", "0"], [x, "0", "0", "0"]] for x in ("-1", "1"))
+    steps = [before, ["switch", 0], *between, after]
+    return certificate(problem, witness={"initial": ["0"] * 4, "steps": steps})
 
 
 @twins("may jump", "0", "0.1")
