@@ -15,6 +15,7 @@ from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Refute, Stuck
+from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
 from interval_orbits.proximity.prover.scale import Scale, names_fuel
@@ -22,7 +23,6 @@ from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_choice import StepChooser
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
-from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.traced import Traced
 
 TOLERANCE = 4e-3  # Of a set handed to another mode, as a share of the state's size, at first.

@@ -106,7 +106,10 @@ class OpenClaims:
             attempt.kept[threat] = found
             if not self._eased_by and found.margin < min(least, found.error / MARGIN_LOSS):
                 at_end = Lines(attempt.after.values())  # Its error is not the step's fault.
-                lasting = sum(w * _radius(threat.inequalities[k], at_end, bool(at)) for k, w, *at in found.weights)
+                lasting = sum(
+                    w * _radius(threat.inequalities[k], at_end, bool(at))
+                    for k, w, *at in found.weights
+                )
                 loose |= found.error - 2 * lasting > MARGIN_LOSS * found.margin
         return None, loose
 
@@ -120,7 +123,9 @@ class OpenClaims:
             idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
         for threat, found in attempt.kept.items():
             if found is not None and found.margin < self.least_margins.get(threat, math.inf):
-                terms = [x[1] * line.slopes for x, line in zip(found.weights, found.lines, strict=True)]
+                terms = [
+                    x[1] * line.slopes for x, line in zip(found.weights, found.lines, strict=True)
+                ]
                 slopes = np.sum(terms, axis=0)
                 if blame * np.abs(slopes[idle]).sum() > GAMBLED_MARGIN * found.margin:
                     return True
@@ -133,14 +138,21 @@ class OpenClaims:
         found = separate(parts, eased(lines, own, amount), threat.own, enough)
         if found and found.margin > enough:
             return found
-        tangents = {x: best for x in own if (best := tangent_line(x, lines)) and best[0].upper < lines[x].upper}
+        tangents = {
+            x: best
+            for x in own
+            if (best := tangent_line(x, lines)) and best[0].upper < lines[x].upper
+        }
         if not tangents:
             return found
         closer = ChainMap({x: line for x, (line, _) in tangents.items()}, lines)
         better = separate(parts, eased(closer, own, amount), threat.own, enough)
         if better is None or (found and found.margin >= better.margin):
             return found
-        weights = [[k, w, tangents[parts[k]][1]] if parts[k] in tangents else [k, w] for k, w in better.weights]
+        weights = [
+            [k, w, tangents[parts[k]][1]] if parts[k] in tangents else [k, w]
+            for k, w in better.weights
+        ]
         return replace(better, weights=weights)
 
     def refute_or_ease(self, traced: Traced, attempt: Attempt, threat: Threat) -> None:

@@ -14,10 +14,10 @@ from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.open_claims import Stuck
 from interval_orbits.proximity.prover.progress_hints import WaySearch
+from interval_orbits.proximity.prover.refute.stop_search import StopHunt
 from interval_orbits.proximity.prover.separating_weights import Lines, deepest, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.refute.stop_search import StopHunt
 from interval_orbits.proximity.prover.traced import Traced
 
 NEAR_GOAL = 6 * RUNGS  # The longest step that may touch the goal, so that its time is known.

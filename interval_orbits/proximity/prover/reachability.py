@@ -75,7 +75,9 @@ class Reachability:
         """Follow a piece once. True if that leaves no open claim in doubt."""
         self._follower.follow(traced, level, is_last_try=level >= self._patience)
         blocked = self._watch.finish()
-        self._claims.try_harder(traced.origin if self._follower.plant.plain and level == 0 else None)
+        self._claims.try_harder(
+            traced.origin if self._follower.plant.plain and level == 0 else None
+        )
         if self._follower.endless_at is not None:
             raise Stuck(ENDLESS, final=True)
         # The claims that are not in doubt must not wait for the others until time runs out.

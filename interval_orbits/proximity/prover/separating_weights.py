@@ -38,10 +38,10 @@ class Lines(dict[Inequality, Line]):
     """The lines of inequalities on one set, each made when it is first needed."""
 
     def __init__(self, values: Values) -> None:
-        self.values, self.size = values, values["x"].slopes.ncols()
+        self.forms, self.size = values, values["x"].slopes.ncols()
 
     def __missing__(self, inequality: Inequality) -> Line:
-        return self.setdefault(inequality, self.of(inequality(self.values)))
+        return self.setdefault(inequality, self.of(inequality(self.forms)))
 
     def of(self, g: Number) -> Line:
         centre, slopes = (
@@ -56,7 +56,9 @@ class Lines(dict[Inequality, Line]):
         return Line(middle, radius, np.array(floats), spread)
 
 
-def eased(lines: MutableMapping[Inequality, Line], parts: Sequence[Inequality], amount: float) -> Mapping[Inequality, Line]:
+def eased(
+    lines: MutableMapping[Inequality, Line], parts: Sequence[Inequality], amount: float
+) -> Mapping[Inequality, Line]:
     """The lines, as if these inequalities asked for this much more."""
     if not amount:
         return lines
@@ -107,7 +109,9 @@ def separate(
                     * margins[k]
                     / -upper[k]
                 )
-                best = Separation([[i, 1], [j, float(ratios[k])]], margin, float(error), (first, second))
+                best = Separation(
+                    [[i, 1], [j, float(ratios[k])]], margin, float(error), (first, second)
+                )
     return best
 
 

@@ -9,11 +9,11 @@ from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Stuck
 from interval_orbits.proximity.prover.progress_hints import Blockage
+from interval_orbits.proximity.prover.refute.stop_search import Watch
 from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Lines
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.refute.stop_search import Watch
 from interval_orbits.proximity.prover.traced import Traced
 
 FIRST_RUNG = 3 * RUNGS  # A step at most doubles the last, which at the start counts as this.

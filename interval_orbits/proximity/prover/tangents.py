@@ -19,14 +19,18 @@ def tangent_line(part: Inequality, lines: Lines) -> tuple[Line, list] | None:
     Each round takes the tangents at some symbols, and then moves toward the corner of the set at
     which their line is highest. That is the method of Frank and Wolfe.
     """
-    terms, values = part.terms(lines.values.plain), lines.values
+    terms, values = part.terms(lines.forms.plain), lines.forms
     bent = {k: convex_operands(x) for k, (c, x) in enumerate(terms) if c < 0 and convex_operands(x)}
     if not bent:
         return None
     others = (evaluate(x, values, arb) * c for k, (c, x) in enumerate(terms) if k not in bent)
     rest = _row(lines.of(sum(others, ZERO)))
     convex = [
-        _Term(float(terms[k][0]), terms[k][1][0] == "^", [lines.of(evaluate(x, values, arb)) for x in xs])
+        _Term(
+            float(terms[k][0]),
+            terms[k][1][0] == "^",
+            [lines.of(evaluate(x, values, arb)) for x in xs],
+        )
         for k, xs in bent.items()
     ]
     if not all(np.isfinite(x).all() for x in (rest, *(term.rows for term in convex))):
@@ -36,14 +40,18 @@ def tangent_line(part: Inequality, lines: Lines) -> tuple[Line, list] | None:
     errors = [np.zeros(len(term.rows)) for term in convex]
     for _ in range(ROUNDS):
         points = [term.at(symbols, error) for term, error in zip(convex, errors, strict=True)]
-        if not all(term.is_square or point.any() for term, point in zip(convex, points, strict=True)):
+        if not all(
+            term.is_square or point.any() for term, point in zip(convex, points, strict=True)
+        ):
             break
         row = rest + sum(term.tangent(point) for term, point in zip(convex, points, strict=True))
         line = Line(row[0], row[-1], row[1:-1], float(np.abs(row[1:-1]).sum()))
         if best is None or line.upper < best[0].upper:
             best = line, dict(zip(bent, points, strict=True))
         tried = symbols + _SHARES[:, None] * (np.sign(line.slopes) - symbols)
-        moved = [e + _SHARES[:, None] * (-np.sign(x) - e) for e, x in zip(errors, points, strict=True)]
+        moved = [
+            e + _SHARES[:, None] * (-np.sign(x) - e) for e, x in zip(errors, points, strict=True)
+        ]
         heights = rest[0] + rest[-1] + tried @ rest[1:-1]
         heights += sum(term.heights(tried, e) for term, e in zip(convex, moved, strict=True))
         k = int(heights.argmax())
@@ -77,5 +85,8 @@ class _Term:
         slope = self.factor * (2 * point if self.is_square else point / np.linalg.norm(point))
         row = slope @ self.rows
         row[0] -= self.factor * (point @ point) * self.is_square
-        row[-1] = np.abs(slope) @ self.rows[:, -1] + 1e-12 * abs(self.factor) * (point @ point) * self.is_square
+        row[-1] = (
+            np.abs(slope) @ self.rows[:, -1]
+            + 1e-12 * abs(self.factor) * (point @ point) * self.is_square
+        )
         return row

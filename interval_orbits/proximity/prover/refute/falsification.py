@@ -17,8 +17,8 @@ from interval_orbits.checker.proximity.stop_witness import stop
 from interval_orbits.checker.proximity.witness import Execution
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover.refute.flight import FIRST, SHORTEST, Flight, Schedule
-from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.refute.steering import chatter, steered
+from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
 

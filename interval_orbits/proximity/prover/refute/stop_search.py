@@ -10,8 +10,8 @@ from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.progress import ways_from
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.refute.falsification import Falsifier
 from interval_orbits.proximity.prover.progress_hints import Blockage, ways_on
+from interval_orbits.proximity.prover.refute.falsification import Falsifier
 from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
