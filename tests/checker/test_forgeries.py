@@ -44,7 +44,15 @@ def redundant():
     return [text for module in forging.modules() for text in getattr(module, "REDUNDANT", ())]
 
 
-@pytest.mark.parametrize("site", forging.sites(), ids=str)
+def out_of_reach():
+    """Tests of the checker that no quick certificate reaches, and that are tested directly."""
+    return [x for module in forging.modules() for x in getattr(module, "TESTED_DIRECTLY", ())]
+
+
+IN_REACH = [x for x in forging.sites() if not any(text in x.source for text in out_of_reach())]
+
+
+@pytest.mark.parametrize("site", IN_REACH, ids=str)
 def test_disabling_a_test_lets_a_forgery_through(site, stopped_by):
     assert stopped_by[site], f"no forgery reaches `{site.source}`; see support/forging.py"
     with forging.disabled(site):
@@ -57,4 +65,5 @@ def test_disabling_a_test_lets_a_forgery_through(site, stopped_by):
 
 def test_each_excuse_names_a_test():
     sources = [site.source for site in forging.sites()]
-    assert [text for text in redundant() if not any(text in x for x in sources)] == []
+    excuses = redundant() + out_of_reach()
+    assert [text for text in excuses if not any(text in x for x in sources)] == []

@@ -10,7 +10,7 @@ from interval_orbits import prove
 from interval_orbits.api.load import parse_problem
 
 SEEDS = [0, 22, 25, 27, 32]
-PROVED, REFUTED = [*SEEDS, 20, 26], [*SEEDS, 13]
+PROVED, REFUTED = [*SEEDS, 13, 20, 26], [*SEEDS, 13]
 FAIR = 0.2  # A claim that is this share of its extreme away from it must be decided.
 NARROW = 0.002
 

@@ -112,7 +112,7 @@ def test_the_verified_gains_are_scipys():
     with ctx.workprec(PRECISION):
         loops = fixed_loops(read_plant(certificate["problem"]), certificate["proof"]["lqr"])
     for name in ("far", "near"):
-        gain = loops[name].gain
+        gain = loops[name].controller.gain
         wanted = Executions(problem).gains[name]
         assert np.array([[float(k) for k in row] for row in gain]) == pytest.approx(wanted, 1e-7)
         assert max(float(k.rad()) for row in gain for k in row) < 1e-9

@@ -88,7 +88,7 @@ class Loop:
         forces = controller.constant_force(regime, known.navigation)
         self._steady = plus([x / self.linear.mass for x in forces], known.disturbance)
         self._constant = own.clock + own.acceleration * arb_mat([[x] for x in self._steady])
-        self._outputs = None if plant.plain or not controller.thrusts else self.linear.outputs
+        self._outputs = None if plant.plain else self.linear.outputs
         self._last: tuple[tuple, Step] | None = None
 
     def under(self, regime: Regime, errors: Errors | None) -> "Loop":

@@ -81,6 +81,7 @@ class Plant:
 
     @cached_property
     def plain(self) -> bool:
-        """True if it is planar, and the acceleration is gravity and K s / m with one known mass."""
+        """True if it is planar, and the velocity changes only by gravity and K s / m, for one m."""
         steered = any(x.setpoint or x.force_limit for x in self.modes.values())
-        return len(self.initial) == 4 and not self.has_errors and not steered
+        kicked = any(x.impulse for exits in self.exits.values() for x in exits)
+        return len(self.initial) == 4 and not (self.has_errors or steered or kicked)

@@ -17,6 +17,7 @@ class Branch:
     # For each mode on its path, the clock and `lived` when that was last entered.
     entries: dict[str, tuple[float, float]] = field(default_factory=dict)
     lived: float = 0.0  # The time that has surely passed, in whole steps.
+    forks: int = 0  # Its path has so many crossings in a cycle that one step could not make.
     is_new: bool = True  # It has not flowed in its mode.
     was_cut: bool = False  # The latest step was shorter than the first that was tried.
     shortest: int = 0  # Its next step is at this rung or below.

@@ -31,6 +31,7 @@ HALVINGS = 3  # Of the initial set, for that reason alone.
 BAND_HALVINGS = 6  # Likewise, where a set grows as wide as a dead band.
 NO_PROGRESS = 1e-9  # A share of the horizon. A cycle of modes that takes less counts as endless.
 SURE_PROGRESS = 1e-5  # Likewise; one whose steps take more does not, however wide its clock is.
+MOST_FORKS = 6  # Each doubles the work, so more of them are a reason to halve as well.
 MOST_SWITCHES = 5000
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
@@ -111,12 +112,19 @@ class Follower:
             again = replace(branch, shortest=attempt.rung + RUNGS)
             gamble = Gamble(mark, pending, margins, self._chooser.blame(traced, attempt), again)
         branch = replace(branch, traced=traced, latest=attempt, shortest=0)
+        if attempt.in_cycle and not attempt.is_open and not self._is_across(traced, attempt):
+            branch = replace(branch, forks=branch.forks + 1)
         onward = replace(branch, traced=traced.moved(attempt.after), lived=branch.lived + float(h))
         taken = [k for k, hint in enumerate(attempt.switches) if hint == "take"]
         return [
             replace(onward, is_new=False, was_cut=was_cut),
             *(replace(branch, exit=index, gamble=gamble) for index in reversed(taken)),
         ]
+
+    def _is_across(self, traced: Traced, attempt: Attempt) -> bool:
+        exits, at_end = self.plant.exits[traced.bundle.mode.name], Lines(attempt.after.values())
+        taken = (x for x, hint in zip(exits, attempt.switches, strict=True) if hint == "take")
+        return all(separate(x.known, at_end) for x in taken)
 
     def _count_work(self, traced: Traced) -> None:
         """Count a step, give up if there have been too many, and report how far the pass is."""
@@ -201,19 +209,24 @@ class Follower:
             traced = traced.jumped()
         entry = float(ball(traced.bundle.values()["t"]).lower()), branch.lived
         stalled = self._is_stalled(branch.entries.get(exit.target), entry)
-        if shapes.spans_a_band(traced.bundle, self.plant, stalled):
+        too_wide = shapes.spans_a_band(traced.bundle, self.plant, stalled) or (
+            stalled and exit.impulse
+        )
+        if too_wide or (branch.forks > MOST_FORKS and self.claims.names):
             side = shapes.side_that_delays(traced)
             if side is not None and traced.halvings < BAND_HALVINGS:
                 raise Bent(side)
-            if stalled or not self._is_last_try:
-                raise Stuck("the reachable set grows as wide as the band between two guards")
+        if too_wide and (stalled or not self._is_last_try):
+            raise Stuck("the reachable set grows as wide as the band between two guards")
         if len(traced.path) > MOST_SWITCHES:
             raise Stuck(f"executions may switch more than {MOST_SWITCHES} times", final=True)
         if stalled:
             self.endless_at = self.endless_at or len(self.steps)
             return []
         entries = branch.entries | {exit.target: entry}
-        return [Branch(traced, attempt, None, entries, branch.lived, gamble=branch.gamble)]
+        return [
+            Branch(traced, attempt, None, entries, branch.lived, branch.forks, gamble=branch.gamble)
+        ]
 
     def _is_stalled(self, last: tuple[float, float] | None, entry: tuple[float, float]) -> bool:
         """True if no time need have passed since the last entry to the same mode."""

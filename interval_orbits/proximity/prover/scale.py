@@ -109,6 +109,10 @@ class Scale:
         sizes = sum(ends) / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)[: self.count]
         return self.measure(bundle, added) / max(self.size(sizes), self.least, 1e-300)
 
+    def sees_fuel(self, bundle: Bundle) -> bool:
+        """False under a renewed gain in a plain problem, whose fuel no shorter step would sharpen."""
+        return not (self._plant.plain and bundle.loop.controller.varies)
+
     def fuel_error(self, bundle: Bundle, step: Step, after_it: Bundle) -> float:
         """What a step adds to the radius of the fuel, as a share of what it uses. A step that uses
         little is held to what it would use at the mean rate so far."""

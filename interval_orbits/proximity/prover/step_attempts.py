@@ -90,7 +90,7 @@ class Stepper:
             switches.append(
                 apart.weights if apart else "back" if only_back(bundle, exit, step) else "take"
             )
-        turning = self.close_fuel and rung < 12 * RUNGS and not bundle.loop.controller.varies
+        turning = self.close_fuel and rung < 12 * RUNGS and self._scale.sees_fuel(bundle)
         if turning and self._scale.fuel_error(bundle, step, after) > self._fuel_tolerance(switches):
             return None
         taken = [

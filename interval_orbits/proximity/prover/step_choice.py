@@ -116,7 +116,9 @@ class StepChooser:
         then hands on a set, and most of those come nowhere near to breaking a claim."""
         if self._plant.plain or attempt.in_cycle or not attempt.is_open or not self._claims.names:
             return False
-        return 1 < attempt.blur / self._stepper.tolerance <= GAMBLE
+        # A step that goes far past the end of its mode would be coarse for nothing.
+        lasts = all(attempt.lines[x].centre >= 0 for x in attempt.after.mode.invariant)
+        return lasts and 1 < attempt.blur / self._stepper.tolerance <= GAMBLE
 
     def _suffers(self, traced: Traced, attempt: Attempt, gamble: Gamble) -> bool:
         blocked = isinstance(attempt.ways, Blockage)

@@ -107,6 +107,7 @@ def needs_reduction(bundle: Bundle, scale: Scale, share: float) -> bool:
     blur = scale.measure(bundle, [float(x.rad()) for x in centre])
     # A renewed gain adds generators at every step, and a set that is reduced too often wraps.
     most = MOST_GENERATORS + MOST_KEPT * (2 if bundle.loop.controller.varies else 1)
+    most += 2 * (len(centre) - 6)  # A reduction leaves one for each coordinate.
     crowded = bundle.states.generators.ncols() > most
     return crowded or blur > share * max(scale.size(centre), scale.least)
 
@@ -141,8 +142,8 @@ def spans_a_band(bundle: Bundle, plant: Plant, stalled: bool) -> bool:
 
 
 def side_that_delays(traced: Traced) -> int | None:
-    """The side of the initial set that most spreads the time of the first switch."""
-    sides, time = traced.start[:, 1:], traced.origin[len(traced.start), 1:]
+    """The side of the initial set that most spreads the time of the latest switch."""
+    sides, time = traced.start[:, 1:], floats(traced.bundle.values()["t"].slopes)[0]
     blame = np.abs(sides @ time) / np.maximum(np.linalg.norm(sides, axis=1), 1e-300)
     return int(blame.argmax()) if blame.any() else None
 

@@ -15,7 +15,7 @@ from .sweep import chord
 # The places among the elements of the drift, the lead and the two vectors. With each, the most
 # that an acceleration of 1 adds to its rate, by the linear equations.
 GROUPS = ((slice(0, 1), 3), (slice(1, 2), 2), (slice(2, 4), 2), (slice(4, 6), 0.5))
-LONGER = 4  # A supposition is made for up to so many times the age of a coast.
+LONGER = 2  # A supposition is made for up to so many times the age of a coast.
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,8 @@ def identity(size: int) -> arb_mat:
 
 
 def narrower(first: arb_mat, second: arb_mat) -> arb_mat:
-    """Of two bounds on the same matrix, the smaller one for each entry."""
-    return _entrywise(lambda x, y: x if x.abs_upper() < y.abs_upper() else y, first, second)
+    """Of two bounds on the same matrix, the narrower one for each entry."""
+    return _entrywise(lambda x, y: x if x.rad() < y.rad() else y, first, second)
 
 
 def _entrywise(function: Callable, *matrices: arb_mat) -> arb_mat:

@@ -11,7 +11,7 @@ from flint import arb, arb_mat
 
 from ...core.affine import Affine, Number, unit_box
 from ...core.balls import UNIT, ZERO
-from ..zonotope import Zonotope, around_zero, radii
+from ..zonotope import Zonotope, radii
 from .exponential import Exponential, narrower
 
 
@@ -79,14 +79,15 @@ def sweep(
 def _off_chord(a: arb_mat, exp: Exponential, outputs: arb_mat, rates: arb_mat) -> arb_mat:
     """How far each output leaves its chord, in the motion that has each column for a first rate.
 
-    Of three bounds, the second suits a motion that dies down quickly, and the third a slow one of a
-    stiff loop, in whose force the terms all but cancel.
+    Of three bounds, the second suits a motion that dies down quickly, and the third one that bends
+    one way, or the slow one of a stiff loop, in whose force the terms all but cancel.
     """
     bends = a * rates
     by_bend = outputs * (exp.chord_factor * bends)
     by_whole_way = outputs * (exp.total * rates)
-    most_bend = around_zero(outputs * (bends + exp.total * (a * bends)))
-    return narrower(narrower(by_bend, by_whole_way), most_bend * arb(exp.h * exp.h / 8))
+    # The Green's function is negative, and its integral is from 0 to h^2 / 8 in size.
+    by_sign = outputs * (bends + exp.total * (a * bends)) * (arb(-exp.h * exp.h / 16) * (1 + UNIT))
+    return narrower(narrower(by_bend, by_whole_way), by_sign)
 
 
 def chord(start: Zonotope, end: Zonotope) -> list[Affine]:

@@ -166,11 +166,14 @@ def _break(flight: Flight, claim: Claim, until: float) -> dict | None:
                 for parts in unclear
                 for x in parts
             )
-            if (
-                later.breaks(claim)
-                or not unclear
-                or (max(moves, default=0) < 0.3 and rung > 12 * RUNGS)
-            ):
+            at_end = Lines(later.bundle.values())
+            is_wide = all(
+                abs(at_end[x].centre) < at_end[x].radius + at_end[x].spread
+                for xs in unclear
+                for x in xs
+            )
+            is_slow = max(moves, default=0) < 0.3 and (rung > 12 * RUNGS or is_wide)
+            if later.breaks(claim) or not unclear or is_slow:
                 break
         else:
             return None

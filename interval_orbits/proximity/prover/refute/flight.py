@@ -27,9 +27,10 @@ from interval_orbits.proximity.prover.traced import Suspect
 SHORTEST = 36 * RUNGS
 FIRST = 4 * RUNGS
 NEAR = 1e-7  # Of the horizon. A guard that is so soon reached is crossed in one step.
+SAME_ERRORS = 0.05  # As a share of their bounds.
 MOST_STEPS = 4000  # And a hundred more for each switch.
 ACCURACY = 3e-6  # Of each step, as a share of the state's size.
-FUEL_ACCURACY = 0.005  # As a share of what it uses, if a condition names the fuel.
+FUEL_ACCURACY = 0.01  # As a share of what it uses, if a condition names the fuel.
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,10 @@ class Flight:
         errors = self._texts(self._schedule.shares[piece])
         if errors != self._errors and self.take(["errors", *errors]):
             self._errors = errors
-        return 1.001 * (times[piece + 1] - self.clock())
+        # A step may go on through pieces that have the same errors.
+        shares = self._schedule.shares
+        changes = np.abs(shares[piece:] - shares[piece]).max(axis=1) > SAME_ERRORS
+        return 1.001 * (times[piece + changes.argmax() if changes.any() else -1] - self.clock())
 
     def _texts(self, shares: Array) -> list[list[str]]:
         """Rounded toward 0, so that they keep their bounds."""
@@ -149,9 +153,7 @@ class Flight:
             length = self._ladder.duration(bundle, shorter)
             try:
                 step, after = bundle.flow(str(length))
-                coarse = (
-                    self._close_fuel and shorter < 16 * RUNGS and not bundle.loop.controller.varies
-                )
+                coarse = self._close_fuel and shorter < 16 * RUNGS and self._scale.sees_fuel(bundle)
                 if coarse and self._scale.fuel_error(bundle, step, after) > FUEL_ACCURACY:
                     continue
                 if self._scale.added_error(bundle, step, length) < ACCURACY:

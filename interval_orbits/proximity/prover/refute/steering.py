@@ -5,6 +5,7 @@ adjoint p, which runs back along the flight under p' = -A^T p.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from flint import arb, arb_mat
@@ -22,7 +23,8 @@ from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.traced import Suspect
 
 PIECES = 24, 240  # The fewest and the most equal pieces of a schedule; there are two to a radian.
-LAST_PIECES = 12  # Ever shorter ones at its end, where a damped loop still feels quick changes.
+LAST_PIECES = 22  # Ever shorter ones at the end of a leg, where a damped loop feels quick changes.
+LAST_LEGS = 4  # Between switches, that have those.
 ROUNDS = 12  # Of the search for a mixture that suits several inequalities.
 OVERSHOOT = (
     1.3  # A step aims so far past what would just meet them, as a small target may be passed.
@@ -50,7 +52,7 @@ def steered(
     history = [
         x for x in history if _clock(x) <= _clock(last) and len(x.events) <= len(last.events)
     ]
-    times = _grid(when, float(plant.mean_motion)) if schedule is None else schedule.times
+    times = _grid(last, when) if schedule is None else schedule.times
     gaps = np.array([float(ball(part(last.bundle.values()))) for part in aim])
     effects = _run_back([*history, last], suspect, aim, times)
     if not all(np.isfinite(x).all() for x in (gaps, effects.by_origin, effects.by_errors)):
@@ -85,7 +87,7 @@ def chatter(flight: Flight, suspect: Suspect, aim: list[Inequality]) -> Schedule
         for x in (*flight.past, flight.now)
     )
     flips = 2 + gap * damping / commands if damping > 0 else np.inf
-    if not flips <= min(MOST_FLIPS, suspect.when * damping / 2):
+    if not 2 <= flips <= min(MOST_FLIPS, suspect.when * damping / 2):
         return None
     flips = int(flips)
     shares = np.outer((-1) ** np.arange(flips), np.repeat([0, 1, 1], scale.axes))
@@ -110,11 +112,15 @@ def _at_time(history: list[Execution], when: float) -> Execution:
         return before[-1]
 
 
-def _grid(end: float, mean_motion: float) -> Array:
+def _grid(last: Execution, end: float) -> Array:
     """When the pieces begin. The last does so at the end, where errors act only on the force."""
-    count = int(np.clip(2 * end * mean_motion, *PIECES))
-    closing = end - end / count / 2.0 ** np.arange(1, LAST_PIECES)
-    return np.unique([*np.linspace(0, end, count + 1), *closing])
+    count = int(np.clip(2 * end * float(last.plant.mean_motion), *PIECES))
+    times = [*np.linspace(0, end, count + 1)]
+    switches = [float(time) for step, _, time in last.events if step[0] == "switch"]
+    legs = list(pairwise([0.0, *switches, end]))[-LAST_LEGS:]
+    for start, stop in legs if any(last.plant.navigation_error) else ():
+        times += [stop, *(stop - (stop - start) * np.geomspace(0.7, 5e-4, LAST_PIECES))]
+    return np.unique(np.clip(times, 0, end))
 
 
 def _gradient(part: Inequality, bundle: Bundle) -> Array:

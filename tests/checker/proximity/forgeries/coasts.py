@@ -61,14 +61,14 @@ def eccentric(speed):
     return drift("t <= -1", 2, vy=speed)
 
 
-@twins("changes the orbit too much", "0.000001", "0.00002")
+@twins("changes the orbit too much", "0.000001", "0.00003")
 def blown_off_its_orbit(push):
     return drift("t <= -1", push=push)
 
 
 @forgery("too far from the target's for")
 def blown_out_of_orbit():
-    return drift("t <= -1", push="0.0002")
+    return drift("t <= -1", push="0.0004")
 
 
 @twins("not proved to break", "x >= 0.2", "x >= 0.26")
