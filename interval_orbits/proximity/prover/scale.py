@@ -110,7 +110,7 @@ class Scale:
         return self.measure(bundle, added) / max(self.size(sizes), self.least, 1e-300)
 
     def sees_fuel(self, bundle: Bundle) -> bool:
-        """False under a renewed gain in a plain problem, whose fuel no shorter step would sharpen."""
+        """False under a renewed gain in a plain problem, where no shorter step would help."""
         return not (self._plant.plain and bundle.loop.controller.varies)
 
     def fuel_error(self, bundle: Bundle, step: Step, after_it: Bundle) -> float:
