@@ -15,7 +15,7 @@ from .sweep import chord
 # The places among the elements of the drift, the lead and the two vectors. With each, the most
 # that an acceleration of 1 adds to its rate, by the linear equations.
 GROUPS = ((slice(0, 1), 3), (slice(1, 2), 2), (slice(2, 4), 2), (slice(4, 6), 0.5))
-LONGER = 2  # A supposition is made for up to so many times the age of a coast.
+NOTICEABLE = 1e-5  # A change of the elements beyond this is supposed for no longer than need be.
 
 
 @dataclass(frozen=True)
@@ -110,8 +110,10 @@ class Coast:
         push = plant.disturbance / (plant.radius * plant.mean_motion * plant.mean_motion)
         time = plant.mean_motion * self.elapsed
         until = plant.horizon  # What holds for longer holds until now, and serves further steps.
-        while not self.elapsed <= until < LONGER * self.elapsed:
-            until = until * LONGER if until < self.elapsed else until / LONGER
+        while until < self.elapsed:
+            until *= 2
+        while until >= 2 * self.elapsed and push * plant.mean_motion * until > NOTICEABLE:
+            until /= 2
         if until not in self._supposed:
             self._supposed[until] = self._suppose(push, plant.mean_motion * until, in_hill_axes)
         sizes, excess = self._supposed[until]
