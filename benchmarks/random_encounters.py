@@ -11,11 +11,13 @@ from encounter_extremes import Extremes  # It puts tests/ on the path.
 
 # isort: split
 from encounter import oblate_problems
+from encounter.oblate_executions import distance
 from encounter.random_executions import MU, fly, propagate, states
 from encounter.simulator import Orbit
 
 from interval_orbits import Burn, Conjunction, Rendezvous, Satellite
 from interval_orbits.base.problem import Problem
+from interval_orbits.common.result import Result
 from interval_orbits.encounter.problem import Encounter
 from interval_orbits.encounter.statement import to_statement
 
@@ -29,7 +31,9 @@ KINDS = (
     "ellipsoids",
     "forces",
     "phases",
+    "oblate",
 )
+ROUNDING = 1e-5  # Of the simulation, as a share of the distance, and at least in km.
 OBLATE_EVERY = 25  # One seed in this many is of the kind "oblate".
 
 
@@ -46,7 +50,7 @@ class Case:
 
 
 def kind_of(seed: int) -> str:
-    return "oblate" if seed % OBLATE_EVERY == OBLATE_EVERY - 1 else KINDS[seed % len(KINDS)]
+    return "oblate" if seed % OBLATE_EVERY == OBLATE_EVERY - 1 else KINDS[seed % (len(KINDS) - 1)]
 
 
 def cases(seed: int, margin: float = 0.02) -> list[Case]:
@@ -68,10 +72,24 @@ def cases(seed: int, margin: float = 0.02) -> list[Case]:
     return found
 
 
-def replayed(case: Case, details: dict) -> float:
-    """The distance of a result's witness, as the simulator flies it."""
-    flights, time = Extremes(to_statement(case.problem)).replay(details)
-    return float(np.linalg.norm((flights[0](time) - flights[1](time))[:3]))
+def contradiction(case: Case, result: Result) -> str | None:
+    """How a result contradicts the simulation, if it does."""
+    if result.verdict == "safe" and case.expected == "unsafe":
+        return f"a simulated execution reaches {case.extreme} km"
+    simulated = Extremes(to_statement(case.problem))
+    side, slack = simulated.side, ROUNDING * max(case.extreme, 1)
+    if result.distance_km is None or (simulated.sometime and result.verdict != "safe"):
+        bound = -side * math.inf
+    else:
+        bound = result.distance_km[::side][0]
+    if side * (bound - case.extreme) > slack:
+        return f"the simulated {case.extreme} km is beyond the proved bound of {bound} km"
+    if result.verdict == "unsafe":
+        flights, time = simulated.replay(result.details)
+        reached = distance(flights, time)
+        if side * (reached - float(case.problem.distance.lo)) > slack:
+            return f"its witness keeps the claim, at {reached} km"
+    return None
 
 
 def _oblate(rng: np.random.Generator) -> Encounter:
