@@ -1,7 +1,10 @@
 """In words, whether the executions of a proximity problem last until the horizon."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
+
+from flint import arb
 
 from ...core.affine import ball
 from ...core.balls import above, below
@@ -39,6 +42,8 @@ def course(execution: Execution, values: Values, witness: dict) -> tuple[dict, s
     own = execution.plant.coordinates
     shown = [x for x in values if x != "mass"]
     state = {name: [below(ball(values[name])), above(ball(values[name]))] for name in shown}
+    latest = above(arb(execution.plant.horizon))  # A last sweep may overshoot both ends of time.
+    state["t"] = [min(max(t, 0.0), latest) for t in state["t"]]
     initial = dict(zip(own.uncertain, witness["initial"], strict=True))
     switches: list[dict] = []
     errors = []
@@ -61,7 +66,8 @@ def course(execution: Execution, values: Values, witness: dict) -> tuple[dict, s
         *(x for x in ("tau", "fuel") if x in state and _is_named(execution.plant, x)),
     )
     last = ", ".join(f"{x} = {between(state[x][0], state[x][1], '', 7)}" for x in names)
-    found = {"initial": initial, "switches": switches, "state": state}
+    bounds = {name: [x if math.isfinite(x) else None for x in ends] for name, ends in state.items()}
+    found = {"initial": initial, "switches": switches, "state": bounds}
     return found | ({"errors": errors} if errors else {}), "; ".join(words), last
 
 
