@@ -15,13 +15,14 @@ from interval_orbits.checker.encounter import statement as exact
 from interval_orbits.checker.encounter.planned_burns import with_plan
 from interval_orbits.checker.encounter.verdict import read_claim
 from interval_orbits.checker.encounter.wording import claim_lines, distance_line
-from interval_orbits.common.result import Result, certify
+from interval_orbits.common.result import Result, certify, warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
 from interval_orbits.encounter.prover.choose_search import best_search
+from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
 from interval_orbits.encounter.prover.forces_left_out import force_warnings
 from interval_orbits.encounter.prover.plan_hints import plan_hints
 from interval_orbits.encounter.prover.preconditions import (
@@ -36,24 +37,31 @@ PLAN_TIME = 10.0  # Seconds past the timeout that verifying a plan may be expect
 
 def prove(problem: Encounter, options: Options) -> Result:
     require_finite_time(problem)
-    warnings, statement = admit(bounded(problem, 1)), to_statement(problem)
+    warnings = admit(bounded(problem, 1))
     with ctx.workprec(PRECISION):
         try:
             with deadline(options.last_moment()):
                 follows = any(x.ephemeris for x in problem.satellites)
                 both = () if follows else flights(problem)
+                statement = to_statement(problem)
                 claim, plan = _planned(problem, statement, options)
                 both = both or _beside_ephemeris(problem, claim)
         except OutOfTime:
             reason = f"Planning the burns takes more than the timeout of {options.timeout:g} s."
             return Result("unknown", None, None, tuple(warnings), (f"Verdict: UNKNOWN. {reason}",))
+        plain = options.method != "hybrid" and options.tolerance is None
+        passed = checked_pass(statement, claim, both) if plain else None
+        if passed is not None and passed.certificate is not None:
+            remarks = Remarks(problem, claim, both, options, None)
+            proof = passed.certificate["proof"]
+            warnings = _remarked(problem, remarks, passed.verdict, proof, warnings)
+            return warned(passed, warnings + remarks.omissions)
         search, atlas = best_search(claim, both, options)
         verdict, (lo, hi), proof = search.verdict, search.distance(), search.proof()
         if proof and options.tolerance is not None and hi - lo > options.tolerance:
             warnings.append(f"the distance is not enclosed to the tolerance. {search.advice()}")
         remarks = Remarks(problem, claim, both, options, atlas)
-        warnings = remarks.earth() + warnings + force_warnings(bounded(problem, 1e12))
-        warnings += remarks.caveats(verdict, proof)
+        warnings = _remarked(problem, remarks, verdict, proof, warnings)
         lines, details = remarks.burns(proof)
         warnings += remarks.omissions
         if proof:
@@ -70,6 +78,13 @@ def prove(problem: Encounter, options: Options) -> Result:
             )
             result = Result(verdict, None, (lo, hi), tuple(warnings), unknown)
     return replace(result, lines=result.lines + lines, details=result.details | details)
+
+
+def _remarked(
+    problem: Encounter, remarks: Remarks, verdict: str, proof: dict, warnings: list[str]
+) -> list[str]:
+    warnings = remarks.earth() + warnings + force_warnings(bounded(problem, 1e12))
+    return warnings + remarks.caveats(verdict, proof)
 
 
 def _beside_ephemeris(problem: Encounter, claim: exact.Encounter) -> tuple[Flight, ...]:

@@ -31,12 +31,7 @@ def verdict_alone(problem: Encounter, options: Options) -> str:
         claim = read_claim(statement)
         if claim.needs_tubes:
             return _brief_verdict_on_tubes(statement, claim, both, options)
-        found: Search | Outcome | None = pass_by(claim, both, tight=False, rehearse=False)
-        if found is not None:  # The model is seldom wrong, so each step is worked out only once.
-            verdict = certify(statement, found.verdict, found.proof(), []).verdict
-            if verdict != "unknown":
-                return verdict
-            found = pass_by(claim, both, tight=False)
+        found: Search | Outcome | None = pass_by(claim, both, tight=False)
         if found is None:
             found = Search(claim, both, options)
             found.decide(BRIEF_WORK)

@@ -6,18 +6,20 @@ from copy import copy
 from dataclasses import replace
 from functools import cache, partial
 
-from flint import ctx
+from flint import arb, ctx
 
 from interval_orbits.base.deadline import OutOfTime, deadline
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.fields import store
 from interval_orbits.base.quantities.parsing import NUMBER, quantity
+from interval_orbits.checker.core.affine import times
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.encounter.verdict import read_claim
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
 from interval_orbits.encounter.prover.brief_verdict import verdict_alone
+from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
 from interval_orbits.encounter.prover.fast_pass.straight_line_model import Line
 from interval_orbits.encounter.prover.float_hints import Simulation
 from interval_orbits.encounter.prover.preconditions import (
@@ -43,8 +45,10 @@ def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, 
         return None, None
     require_finite_time(problem)
     admit(bounded(with_sigma(problem, 0), 1))
-    verdict = cache(partial(_verdict, problem, replace(options, method="kepler", progress=None)))
-    guess = _guess(problem)
+    model = _Model(problem) if _coasts(problem) else None
+    options = replace(options, method="kepler", progress=None)
+    verdict = cache(partial(_verdict, problem, model, options))
+    guess = model.guess() if model else None
     if guess == 0 and verdict(0.0) == "unsafe":
         return None, 0.0
     start, step = (min(max(guess, LEAST), MOST), STEP) if guess else (1.0, 2.0)
@@ -60,26 +64,47 @@ def with_sigma(problem: Encounter, sigma: float) -> Encounter:
     return replace(problem, satellites=(first, second))
 
 
-def _verdict(problem: Encounter, options: Options, sigma: float) -> str:
+def _verdict(problem: Encounter, model: "_Model | None", options: Options, sigma: float) -> str:
     if options.expired():
         return "unknown"
     try:
         with deadline(options.last_moment()):
-            return verdict_alone(with_sigma(problem, sigma), options)
+            tried = with_sigma(problem, sigma)
+            verdict = model.verdict(tried, sigma) if model and sigma else None
+            return verdict or verdict_alone(tried, options)
     except (InputError, OutOfTime):  # The first: ellipsoids this large hold orbits that escape.
         return "unknown"
 
 
-def _guess(problem: Encounter) -> float | None:
-    """The sigma at which the straight-line model turns unsafe, if that model applies."""
-    if problem.during == "forever" or any(x.burns or x.ephemeris for x in problem.satellites):
-        return None
-    unit = with_sigma(problem, 1)
-    with ctx.workprec(PRECISION):
-        claim = read_claim(to_statement(unit))
-    line = Line(claim, Simulation(flights(with_sigma(problem, 0)), claim))
-    approach = line.approach(float(problem.distance.lo)) if line.applies else None
-    return None if approach is None else approach.scale
+class _Model:
+    """Two coasting satellites, read once for all sigmas. It guesses, and the checker decides."""
+
+    def __init__(self, problem: Encounter) -> None:
+        with ctx.workprec(PRECISION):
+            self._unit = read_claim(to_statement(with_sigma(problem, 1)))
+        self._both = flights(with_sigma(problem, 0))
+
+    def guess(self) -> float | None:
+        """The sigma at which the straight-line model turns unsafe, if that model applies."""
+        line = Line(self._unit, Simulation(self._both, self._unit))
+        approach = line.approach(float(self._unit.distance.lo)) if line.applies else None
+        return None if approach is None else approach.scale
+
+    def verdict(self, tried: Encounter, sigma: float) -> str | None:
+        """On the problem with this sigma, unless it takes more than the model."""
+        with ctx.workprec(PRECISION):
+            scaled = tuple(
+                replace(one, columns={k: times(x, arb(sigma)) for k, x in one.columns.items()})
+                for one in self._unit.ellipsoids
+            )
+            claim = replace(self._unit, ellipsoids=scaled)
+            result = checked_pass(to_statement(tried), claim, self._both, tight=False)
+        return None if result is None else result.verdict
+
+
+def _coasts(problem: Encounter) -> bool:
+    steered = any(x.burns or x.ephemeris for x in problem.satellites)
+    return problem.during != "forever" and not steered
 
 
 def _border(

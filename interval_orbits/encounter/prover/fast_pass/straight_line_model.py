@@ -25,6 +25,7 @@ class Approach:
     point: Point
     normal: Array  # A unit vector, square to the relative velocity, along which they keep apart.
     along: Array  # The direction of that velocity.
+    speed: float
 
 
 class Line:
@@ -86,7 +87,8 @@ class Line:
         for axes, unit in zip(self._simulation.balls, inputs.tolist(), strict=True):
             for axis, x in zip(axes, unit, strict=False):
                 point[axis] = (1 + x * (scale if distance is None else 1)) / 2
-        return Approach(scale, point, np.array([math.cos(angle), math.sin(angle)]) @ plane, along)
+        normal = np.array([math.cos(angle), math.sin(angle)]) @ plane
+        return Approach(scale, point, normal, along, speed)
 
 
 class _Section:
