@@ -4,6 +4,8 @@ The physics is written once for both balls and forms, which have the same operat
 """
 
 from functools import cache
+from itertools import starmap
+from operator import add, mul, sub
 from typing import Any
 
 from flint import arb, arb_mat, fmpq
@@ -177,7 +179,7 @@ def resized(x: Number, size: int) -> Number:
 
 
 def dot(a: Vector, b: Vector) -> Number:
-    return sum((x * y for x, y in zip(a, b, strict=True)), ZERO)
+    return sum(starmap(mul, zip(a, b, strict=True)), ZERO)
 
 
 def cross(a: Vector, b: Vector) -> Vector:
@@ -190,11 +192,11 @@ def combine(a: Vector, x: Number, b: Vector, y: Number) -> Vector:
 
 
 def plus(a: Vector, b: Vector) -> Vector:
-    return [p + q for p, q in zip(a, b, strict=True)]
+    return list(starmap(add, zip(a, b, strict=True)))
 
 
 def minus(a: Vector, b: Vector) -> Vector:
-    return [p - q for p, q in zip(a, b, strict=True)]
+    return list(starmap(sub, zip(a, b, strict=True)))
 
 
 def times(a: Vector, x: Number) -> Vector:

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from .affine import Affine, Number
 from .balls import UNIT
-from .cover import Part, ends
+from .cover import WHOLE, Part, ends
 from .strict_json import choice, items, rational, require
 
 ANGLE = ("deg", "rad")
@@ -24,6 +24,8 @@ class Range:
     text: str
 
     def ends(self, part: Part) -> tuple[fmpq, fmpq]:
+        if part == WHOLE:
+            return self.lo, self.hi
         start, end = ends(part)
         return self.lo + start * (self.hi - self.lo), self.lo + end * (self.hi - self.lo)
 

@@ -66,19 +66,20 @@ def _integer(digits: str) -> int:
 
 def table(value: Any, what: str, keys: Collection[str], optional: Collection[str] = ()) -> dict:
     """An object with these keys. Any other is refused, since it might change the meaning."""
-    known = isinstance(value, dict) and set(keys) <= set(value) <= {*keys, *optional}
-    require(known, f"{what} must have the keys {', '.join(keys)} and no unknown one")
+    if not (isinstance(value, dict) and set(keys) <= set(value) <= {*keys, *optional}):
+        raise Invalid(f"{what} must have the keys {', '.join(keys)} and no unknown one")
     return value
 
 
 def items(value: Any, what: str, length: int | None = None) -> list:
-    fits = isinstance(value, list) and length in (None, len(value))
-    require(fits, f"{what} is not a list of the right length")
+    if not (isinstance(value, list) and length in (None, len(value))):
+        raise Invalid(f"{what} is not a list of the right length")
     return value
 
 
 def choice(value: Any, what: str, allowed: Collection[str]) -> str:
-    require(isinstance(value, str) and value in allowed, f"{what} is not one that is known here")
+    if not (isinstance(value, str) and value in allowed):
+        raise Invalid(f"{what} is not one that is known here")
     return value
 
 

@@ -36,22 +36,25 @@ def read_ellipsoid(key: str, rows: Any, sigma: fmpq, r: Vector, v: Vector) -> El
     require(all(c[i][j] == c[j][i] for i in places for j in range(i)), f"{key}: not symmetric")
     normal, columns = cross(r, v), dict[str, Vector]()
     rtn_axes = [times(x, 1 / dot(x, x).sqrt()) for x in (r, cross(normal, r), normal)]
+    turn = [list(row) for row in zip(*rtn_axes, strict=True)]
     while True:  # c is the part of the covariance that the columns so far do not account for.
         pivot = max(places, key=lambda j: c[j][j])
         row, variance = c[pivot], c[pivot][pivot]
         if variance <= 0:
             break
         column = times([arb(x) for x in row], sigma / arb(variance).sqrt())
-        columns[f"{key}_ball.{len(columns) + 1}"] = _inertial(column, rtn_axes)
-        c = [[c[i][j] - row[i] * row[j] / variance for j in places] for i in places]
+        columns[f"{key}_ball.{len(columns) + 1}"] = _inertial(column, turn)
+        for i, share in enumerate([x / variance for x in row]):
+            if share:
+                c[i] = [x - share * y if y else x for x, y in zip(c[i], row, strict=True)]
     require(not any(map(any, c)), f"{key}: the covariance is not positive semidefinite")
     return Ellipsoid(key, coordinates, columns if sigma else {}, str(rows).replace("'", ""))
 
 
-def _inertial(column: Vector, rtn_axes: list[Vector]) -> Vector:
+def _inertial(column: Vector, turn: list[Vector]) -> Vector:
     """Turn each three entries of a column from RTN to the inertial frame."""
     vectors = [column[start : start + 3] for start in range(0, len(column), 3)]
-    return [dot(one, [axis[i] for axis in rtn_axes]) for one in vectors for i in range(3)]
+    return [dot(one, row) for one in vectors for row in turn]
 
 
 def outside(sides: Sequence[Side]) -> bool:
@@ -69,13 +72,16 @@ def lowest_point(slopes: list[float], ends: list[tuple[float, float]]) -> tuple[
     def at(t: float) -> list[float]:
         return [min(max(-t * g, lo), hi) for g, (lo, hi) in zip(slopes, ends, strict=True)]
 
+    def square(t: float) -> float:
+        return sum([x * x for x in at(t)])
+
     corners = {abs(x / g) for g, pair in zip(slopes, ends, strict=True) if g for x in pair}
-    knots = [(t, sum(x * x for x in at(t))) for t in sorted({0.0, *corners})]
-    for (t0, low), (t1, high) in pairwise(knots):
+    knots = sorted({0.0, *corners})
+    for (t0, low), (t1, high) in pairwise((t, square(t)) for t in knots):
         if low < 1 <= high:
             t = math.sqrt(t0 * t0 + (t1 * t1 - t0 * t0) * (1 - low) / (high - low))
             return at(t), 1 / t if t else 0.0
-    return at(knots[-1][0] if knots[0][1] < 1 else 0.0), 0.0
+    return at(knots[-1] if square(0.0) < 1 else 0.0), 0.0
 
 
 def confined(form: Number, balls: Balls) -> arb:
