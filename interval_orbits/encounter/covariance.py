@@ -51,8 +51,9 @@ def is_semidefinite(m: Matrix) -> bool:
 
     The rows are kept as whole numbers, times a positive factor. Bareiss's division is exact.
     """
-    scale = math.lcm(*(x.denominator for row in m for x in row))
-    rows, last = [[x.numerator * (scale // x.denominator) for x in row] for row in m], 1
+    ratios = [[x.as_integer_ratio() for x in row] for row in m]
+    scale = math.lcm(*[bottom for row in ratios for _, bottom in row])
+    rows, last = [[top * (scale // bottom) for top, bottom in row] for row in ratios], 1
     while rows:
         (pivot, *top), *rest = rows
         if pivot < 0 or (pivot == 0 and any(top)):

@@ -30,12 +30,12 @@ class Quantity:
 
     @property
     def mid(self) -> Fraction:
-        return (self.lo + self.hi) / 2
+        return self.lo if self.lo is self.hi else (self.lo + self.hi) / 2
 
     @property
     def exact(self) -> bool:
         """True iff the range is a single value."""
-        return self.lo == self.hi
+        return self.lo is self.hi or self.lo == self.hi
 
     def __str__(self) -> str:
         ends = [self.lo] if self.exact else [self.lo, self.hi]
@@ -44,7 +44,7 @@ class Quantity:
 
 def number_text(x: Fraction) -> str:
     """Write x exactly: as a plain decimal where one exists, else as "n/d"."""
-    return _ratio_text(x.numerator, x.denominator)
+    return _ratio_text(*x.as_integer_ratio())
 
 
 @lru_cache(maxsize=1024)  # A message's numbers are written for each sigma that is tried.

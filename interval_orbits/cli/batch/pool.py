@@ -1,5 +1,6 @@
 """Workers on this machine. One that dies is replaced, and takes no other task with it."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -15,6 +16,7 @@ from interval_orbits.cli.batch.worker import keep_to_one_thread, work
 from interval_orbits.cli.console import RunError
 
 _TRIES = 2  # A task that ends two workers is taken to be the cause.
+_YOUNG_OBJECTS = 10_000  # Between collections. Most die with their task, and need no visit.
 
 
 @contextmanager
@@ -79,6 +81,7 @@ class _Pool:
 
 def _start_worker() -> None:
     keep_to_one_thread()
+    gc.set_threshold(_YOUNG_OBJECTS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for all.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

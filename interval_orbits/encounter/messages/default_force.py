@@ -13,9 +13,9 @@ from interval_orbits.base.quantities.earth import EARTH_MU, EARTH_RADIUS
 from interval_orbits.base.quantities.fields import Vector, store
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.covariance import Matrix, marginal
+from interval_orbits.encounter.flight.perigee_floor import least_perigee
 from interval_orbits.encounter.gravity import POINT
 from interval_orbits.encounter.problem import Conjunction, Satellite
-from interval_orbits.orbits.vectors import cross
 
 J2 = 1.08263e-3
 POLAR_RADIUS = 6356.752  # Nothing flies lower.
@@ -24,7 +24,7 @@ SWAMPING = 0.1  # The share of the miss distance from which the bound's effect d
 
 _MU = float(EARTH_MU.lo)
 _SURFACE_GRAVITY = 0.01  # In km/s^2, rounded up.
-_LARGEST = Fraction(10**30)  # The prover refuses larger values by name.
+_LARGEST = 10**30  # The prover refuses larger values by name.
 
 
 def with_default_acceleration(
@@ -84,30 +84,20 @@ def _least_radius(satellite: Satellite, seconds: float) -> float:
         for burn in satellite.burns
     ]
     fallen = dr + (speed + dv + sum(kicks)) * seconds + _SURFACE_GRAVITY * seconds**2 / 2
-    return max(radius - fallen, _least_perigee(r, dr, v, dv, kicks))
-
-
-def _least_perigee(r: tuple, dr: float, v: tuple, dv: float, kicks: list[float]) -> float:
-    """h^2 / (mu (1 + e)), with bounds on what changes h = r x v and e = v x h / mu - r / |r|."""
-    radius, speed, momentum = math.hypot(*r), math.hypot(*v), cross(r, v)
-    e = math.hypot(*(a / _MU - b / radius for a, b in zip(cross(v, momentum), r, strict=True)))
-    e += ((radius + dr) * (speed + dv) ** 2 - radius * speed**2) / _MU + 2 * dr / radius
-    h, dh = math.hypot(*momentum), (radius + dr) * (speed + dv) - radius * speed
-    for kick in kicks:
-        if e >= 1 or dh >= h:
-            return 0.0
-        apogee, top_speed = (h + dh) ** 2 / (_MU * (1 - e)), _MU * (1 + e) / (h - dh)
-        e += kick * (h + dh + apogee * (top_speed + kick)) / _MU
-        dh += apogee * kick
-    return max(h - dh, 0.0) ** 2 / (_MU * (1 + e))
+    return max(radius - fallen, least_perigee(_MU, r, dr, v, dv, kicks))
 
 
 def _ball(box: Vector, covariance: Matrix | None, sigma: float) -> tuple[tuple, float]:
     """The centre and radius of a ball around a box or an ellipsoid."""
     trace = sum(_float(covariance[k][k]) for k in range(3)) if covariance else 0.0
-    radius = math.hypot(*(_float(q.hi - q.mid) for q in box)) + sigma * math.sqrt(trace)
+    radius = math.hypot(*(_float(q.hi - q.mid) for q in box if not q.exact)) + sigma * math.sqrt(
+        trace
+    )
     return tuple(_float(q.mid) for q in box), radius
 
 
-def _float(x: Fraction) -> float:
-    return float(max(-_LARGEST, min(x, _LARGEST)))
+def _float(x: Fraction | int) -> float:
+    top, bottom = x.as_integer_ratio()
+    return (
+        top / bottom if abs(top) < _LARGEST * bottom else float(_LARGEST if top > 0 else -_LARGEST)
+    )

@@ -89,4 +89,6 @@ def _digits(x: Fraction) -> int:
 
 
 def _enlarged(m: Covariance, growth: Fraction) -> Covariance:
+    if not growth:
+        return m
     return tuple((*row[:i], row[i] * (1 + growth), *row[i + 1 :]) for i, row in enumerate(m))

@@ -59,8 +59,9 @@ def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, 
 
 def with_sigma(problem: Encounter, sigma: float) -> Encounter:
     first, second = map(copy, problem.satellites)  # `replace` would read every field again.
+    size = quantity(sigma, NUMBER, "sigma")
     for satellite in filter(has_covariance, (first, second)):
-        store(satellite, {"sigma": quantity(sigma, NUMBER, "sigma")})
+        store(satellite, {"sigma": size})
     return replace(problem, satellites=(first, second))
 
 

@@ -1,5 +1,6 @@
 """The points of an enclosure that are nearest the origin and farthest from it, in floats."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,6 +102,9 @@ class Zonotopes:
 
 def _lowest_in_ball(slopes: list[float], ends: list[tuple[float, float]]) -> list[float]:
     """The offsets in a piece, from -1 to 1, at which these slopes are least within the ball."""
+    if all(pair == (-1, 1) for pair in ends):
+        length = math.hypot(*slopes) or 1.0
+        return [-g / length for g in slopes]
     halves = [max(hi - lo, 1e-300) / 2 for lo, hi in ends]
     point = lowest_point([g / half for g, half in zip(slopes, halves, strict=True)], ends)[0]
     return [(x - lo) / half - 1 for x, (lo, _), half in zip(point, ends, halves, strict=True)]
@@ -129,5 +133,5 @@ def _descend(vertices: Array, weights: Array) -> tuple[Array, Array]:
 
 def direction_hint(point: Array) -> list[float]:
     """A unit vector along a point, short enough to write down."""
-    length = float(np.linalg.norm(point))
+    length = math.sqrt(point.dot(point))
     return [round(x / length, 10) + 0.0 for x in point.tolist()] if length > 0 else [1.0, 0.0, 0.0]

@@ -14,7 +14,7 @@ from interval_orbits.checker.encounter.step_rules import Rules
 from interval_orbits.common.result import Result, certify
 from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.prover.fast_pass.float_witness import EstimatedWorst
-from interval_orbits.encounter.prover.fast_pass.straight_line_model import Approach, Line
+from interval_orbits.encounter.prover.fast_pass.straight_line_model import Approach, Array, Line
 from interval_orbits.encounter.prover.float_hints import Simulation, point_in
 from interval_orbits.encounter.prover.nearest_point import direction_hint
 from interval_orbits.encounter.prover.outcome import Outcome
@@ -23,9 +23,13 @@ from interval_orbits.encounter.prover.worst_execution import Worst
 # The share of the least distance that its enclosure may span, without ellipsoids and with them.
 WIDTHS = (9e-6, 2e-3)
 CLOSE = 0.01  # A wider share than this is left to searches that may do better.
+# The rule `affine` loses about this much of the squared size of the ellipsoids over the radius.
+CURVING = 0.03
+MOST_CUSHION = 0.6  # Against that loss, as a share of all that there is to spare.
 MOST_PIECES = 120
 MOST_FAILURES = 6  # Of steps that the model expected to hold.
-TILTS = np.array([0, *(sign * 4.0**k for k in range(-7, 3) for sign in (-1, 1))])[:, None]
+# Of a step's direction towards the motion. Beside a long ellipsoid, only a narrow range will do.
+TILTS = np.array([0, *(sign * 2 ** (k / 3) for k in range(-42, 13) for sign in (-1, 1))])[:, None]
 
 
 def checked_pass(
@@ -62,7 +66,7 @@ def pass_by(
         return None
     simulation, rules = Simulation(both, claim), Rules(claim)
     line = Line(claim, simulation)
-    approach = line.approach() if line.applies else None
+    approach = line.approach(rough=not (tight or rehearse)) if line.applies else None
     if approach is None:
         return None
     worst = (Worst if rehearse else EstimatedWorst)(rules, simulation)
@@ -99,16 +103,17 @@ class _Planner:
         target: float,
     ) -> None:
         self._nearest, self._when = worst.ceiling + worst.deviation, simulation.time(worst.limiting)
-        self._speed = approach.speed
+        self._speed, self._spare = approach.speed, worst.ceiling - target
         self._rules, self._simulation, self._line, self._target = rules, simulation, line, target
         self._directions = (approach.normal + TILTS * approach.along) / np.hypot(1, TILTS)
+        self._leanings = np.abs(self._directions)
 
     def cover(self, rehearse: bool) -> list[list] | None:
         steps: list[list] = []
         pending, failures = [(WHOLE,) * len(self._rules.problem.axes)], 0
         while pending:
             box = pending.pop()
-            step = self._expected(box)
+            step = self._expected(box, 0.0 if rehearse else MOST_CUSHION * self._spare)
             if step and rehearse and not self._holds(box, step):
                 step, failures = None, failures + 1
             if failures > MOST_FAILURES or len(steps) > MOST_PIECES:
@@ -130,9 +135,10 @@ class _Planner:
         loss = bend + line.force * (abs(time) + half) ** 2 / 2
         return math.hypot(self._nearest, passed) - loss < self._target
 
-    def _expected(self, box: Box) -> list | None:
+    def _expected(self, box: Box, cushion: float) -> list | None:
         """The cheaper of the two rules that should close a piece, with its best direction."""
-        line, point, directions = self._line, point_in(box), self._directions
+        line, directions = self._line, self._directions
+        point = [*line.centre, *point_in(box[-1:])]
         time, half = self._simulation.time(point), self._simulation.half_step(box)
         latest = abs(time) + half
         if self._too_long(time, half):
@@ -140,17 +146,26 @@ class _Planner:
         offset, drift = line.relative(time)
         # The rule `ball` takes the box around the ellipsoids, and more as the time goes on.
         spread = np.abs(line.generators(latest)).sum(axis=(0, 2)) * (1 + 40 * line.motion * latest)
-        size = math.hypot(*offset) + math.hypot(*drift) * half + math.hypot(*spread)
+        size = _length(offset) + _length(drift) * half + _length(spread)
         loss = 1.05 * (size * (line.motion * half) ** 2 + line.force * latest * latest / 2)
-        ends = (directions @ (offset + sign * half * drift) - loss for sign in (-1, 1))
-        early, late = ends
-        rule, bounds = "ball", np.minimum(early, late) - np.abs(directions) @ spread
-        if self._simulation.balls and bounds.max() <= self._target < np.minimum(early, late).max():
-            reach = [
-                np.linalg.norm(directions @ line.generators(time + sign * half), axis=2).sum(axis=0)
-                for sign in (-1, 1)
-            ]
-            rule, bounds = "affine", np.minimum(early - reach[0], late - reach[1])
-        if not bounds.max() > self._target:
+        middle, change = directions @ offset - loss, directions @ (half * drift)
+        lower = middle - np.abs(change)
+        rule, bounds = "ball", lower - self._leanings @ spread
+        if self._simulation.balls and bounds.max() <= self._target < lower.max():
+            early, late = (self._reach(time + sign * half) for sign in (-1, 1))
+            rule, bounds = "affine", middle - np.maximum(early + change, late - change)
+            curving = CURVING * _length(spread) ** 2 / line.radius
+            bounds -= min(curving, cushion)
+        best = bounds.argmax()
+        if not bounds[best] > self._target:
             return None
-        return [rule, self._simulation.leads(point), direction_hint(directions[bounds.argmax()])]
+        return [rule, self._simulation.leads(point), direction_hint(directions[best])]
+
+    def _reach(self, time: float) -> Array:
+        """Of the ellipsoids, in each direction."""
+        slopes = self._directions @ self._line.generators(time)
+        return np.sqrt((slopes * slopes).sum(axis=2)).sum(axis=0)
+
+
+def _length(vector: Array) -> float:
+    return math.hypot(*vector.tolist())
