@@ -19,6 +19,18 @@ def first_difference(stated: Problem, wanted: Problem) -> str | None:
         return f"the kind is {stated.kind}, not {wanted.kind}{advice}"
     if wanted.kind == "proximity":  # A statement has one form for each way to give an arrival.
         wanted = from_statement(to_statement(wanted))
+    difference = _in_either_order(stated, wanted)
+    if difference and wanted.kind in ("conjunction", "rendezvous") and _has_readings(stated):
+        return _in_either_order(stated, from_statement(to_statement(wanted)))
+    return difference
+
+
+def _has_readings(stated: Any) -> bool:
+    """A statement adds `nu_from` or `lap` to a burn that has no meaning without it."""
+    return any(burn.nu_from or burn.lap for x in stated.satellites for burn in x.burns)
+
+
+def _in_either_order(stated: Problem, wanted: Problem) -> str | None:
     if (pair := stated.unordered) is not None:
         swapped = replace(stated, **{pair: getattr(stated, pair)[::-1]})  # type: ignore[type-var]
         if not any(_differences(swapped, wanted, "")):

@@ -21,9 +21,11 @@ from interval_orbits.base.quantities.fields import (
 )
 from interval_orbits.base.quantities.parsing import ANGLE, NUMBER, SPEED, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
+from interval_orbits.checker.encounter.burn_statement import LAPS, ORIGINS
 
 FULL_SIZE = Quantity(Fraction(1), Fraction(1), "")
 
+_ANOMALY_WORDS = {"nu_from": ORIGINS, "lap": LAPS}
 _AXES = {"inertial": "xyz", "rtn": "rtn"}
 # The value in rad is just below 2 pi, so a range that passes is certainly under one revolution.
 _REVOLUTION = {"deg": Fraction(360), "rad": Fraction("6.283185307179586")}
@@ -38,6 +40,9 @@ class Burn:
     of flight of a transfer to the other satellite; and `match_velocity`. The last two are planned
     once, with every range at its midpoint. `scale` multiplies the burn. Values are given as for a
     Satellite. If `time` is negative, the satellite's state at time 0 is that without its burns.
+
+    `nu_from` ("node", "x" or "argp") counts `nu` from a direction other than the periapsis. `lap`
+    ("this", "next" or "either") chooses the pass if the satellite may already be at `nu`.
     """
 
     time: Quantity | None = None
@@ -47,6 +52,8 @@ class Burn:
     lambert: Quantity | None = None
     match_velocity: bool = False
     scale: Quantity = FULL_SIZE
+    nu_from: str | None = None
+    lap: str | None = None
 
     def __post_init__(self) -> None:
         store(self, _read_trigger(self) | _read_action(self) | {"scale": _read_scale(self.scale)})
@@ -70,12 +77,15 @@ def read_burns(value: Any, name: str) -> tuple[Burn, ...]:
 
 def _read_trigger(burn: Burn) -> dict[str, Any]:
     require_one(given_fields(burn, ("time", "nu")), "time", "nu")
+    words = given_fields(burn, tuple(_ANOMALY_WORDS))
     if burn.time is not None:
+        if words:
+            raise InputError(f"{next(iter(words))} goes only with nu, not with time")
         return {"time": quantity(burn.time, TIME, "time")}
     nu = quantity(burn.nu, ANGLE, "nu")
     if nu.hi - nu.lo >= _REVOLUTION[nu.unit]:
         raise refusal("nu", burn.nu, "must span less than one revolution")
-    return {"nu": nu}
+    return {"nu": nu} | {key: _read_word(x, key, _ANOMALY_WORDS[key]) for key, x in words.items()}
 
 
 def _read_action(burn: Burn) -> dict[str, Any]:
@@ -99,13 +109,15 @@ def _read_action(burn: Burn) -> dict[str, Any]:
 
 
 def _read_frame(value: Any) -> str:
-    if value is None:
-        return "inertial"
-    require_text(value, "frame")
-    frame: str = value.strip().lower()
-    if frame not in _AXES:
-        raise refusal("frame", value, f"is unknown{suggestion(frame, _AXES)}")
-    return frame
+    return "inertial" if value is None else _read_word(value, "frame", tuple(_AXES))
+
+
+def _read_word(value: Any, key: str, known: tuple[str, ...]) -> str:
+    require_text(value, key)
+    word: str = value.strip().lower()
+    if word not in known:
+        raise refusal(key, value, f"is unknown{suggestion(word, known)}")
+    return word
 
 
 def _read_scale(value: Any) -> Quantity:

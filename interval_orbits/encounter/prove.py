@@ -21,10 +21,10 @@ from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
+from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
 from interval_orbits.encounter.prover.choose_search import best_search
 from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
 from interval_orbits.encounter.prover.forces_left_out import force_warnings
-from interval_orbits.encounter.prover.plan_hints import plan_hints
 from interval_orbits.encounter.prover.preconditions import (
     admit,
     require_finite_time,

@@ -8,12 +8,13 @@ from interval_orbits.base.statement import decode_table, fields_statement, state
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.covariance import COVARIANCES
 from interval_orbits.encounter.ephemeris.samples import Ephemeris
+from interval_orbits.encounter.flight.planned_burns import with_readings
 from interval_orbits.encounter.gravity import POINT
 from interval_orbits.encounter.problem import CLAIM_KEYS, CLASSES, Encounter, Satellite
 
 
 def to_statement(problem: Encounter) -> dict[str, Any]:
-    statement = fields_statement(problem, CLAIM_KEYS[problem.kind])
+    statement = fields_statement(with_readings(problem), CLAIM_KEYS[problem.kind])
     if problem.gravity == POINT:
         del statement["gravity"]
     return statement

@@ -17,9 +17,9 @@ from interval_orbits.checker.encounter.statement import read_encounter
 from interval_orbits.checker.symbolic.rational_intervals import Span
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter
+from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
 from interval_orbits.encounter.prover.cover_search import Cover, Piece
 from interval_orbits.encounter.prover.float_hints import Simulation, largest, point_in
-from interval_orbits.encounter.prover.plan_hints import plan_hints
 from interval_orbits.encounter.prover.preconditions import admit
 from interval_orbits.numerics.rationals import as_fraction
 

@@ -61,6 +61,8 @@ class Audit:
         if choice(kind, "the kind of system", ("flow", "conjunction", "rendezvous")) != "flow":
             stated = read_encounter(against)
             require(not any(map(stated.burns_early, (0, 1))), "a model has no burn before time 0")
+            laps = (burn.lap for burns in stated.burns for burn in burns)
+            require(not any(laps), "a model has no burn with a lap")
             require(not stated.perturbed, "a model is judged against two-body motion alone")
             self.encounter = with_plan(stated, plan)
             plain = not any(

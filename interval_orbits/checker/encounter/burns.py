@@ -8,10 +8,22 @@ from flint import arb, fmpq
 
 from ..core.affine import Number, Vector, ball, combine, cross, dot, middle, minus, plus, times
 from ..core.balls import ZERO
+from ..core.cover import WHOLE
 from ..core.ranges import Values
 from ..core.strict_json import Invalid, require
-from .kepler_flow import Ellipse, checked_ellipse, convert_anomaly, initial_ellipse, vector
-from .statement import Burn
+from .burn_statement import Burn
+from .kepler_flow import (
+    Ellipse,
+    checked_ellipse,
+    convert_anomaly,
+    initial_ellipse,
+    perifocal,
+    plane_axes,
+    true_angle,
+    vector,
+)
+
+NEWTON_STEPS = 8  # They only improve a guess.
 
 
 @dataclass(frozen=True)
@@ -50,18 +62,76 @@ def moment(
             require(ball(time - start) >= 0, f"{burn.label} may come before the burn ahead of it")
         return time, orbit.anomaly(time, hint)
 
-    if count == 0 and "e" in values:  # The elements name a periapsis, even on a circle.
-        # Any whole number of turns gives a periapsis, so 6.283 will do for 2 pi.
-        turns = (arb(hint) / 6.283 + 0.5).mid().floor().mid() if burn.turns is None else burn.turns
-        e, periapsis = values["e"], 2 * arb.pi() * turns
-    else:
-        e, periapsis = apse(orbit, arb(hint), f"{burn.label} is at a true anomaly")
-    x = periapsis + convert_anomaly(values[f"{burn.key}.nu"], e)
+    x = _at_anomaly(orbit, values, burn, count, arb(hint))
+    if burn.lap:
+        x = _on_lap(leg, values, burn, x)
+        return orbit.time_at(x), x
     time = orbit.time_at(x)
     wait = ball((time - start) * orbit.n)  # In radians of mean anomaly.
     first_pass = burn.turns is not None or 0 < wait < 2 * arb.pi()
     require(first_pass, f"{burn.label} is at a true anomaly where the satellite may already be")
     return time, x
+
+
+def _at_anomaly(orbit: Ellipse, values: Values, burn: Burn, count: int, hint: arb) -> Number:
+    """The x at which the satellite is at the burn's `nu`, on the pass that the hint names."""
+    nu = values[f"{burn.key}.nu"]
+    if burn.nu_from:
+        return convert_anomaly(_origin(orbit, values, burn, hint) + nu, orbit.k, orbit.h)
+    if count == 0 and "e" in values:  # The elements name a periapsis, even on a circle.
+        # Any whole number of turns gives a periapsis, so 6.283 will do for 2 pi.
+        turns = (hint / 6.283 + 0.5).mid().floor().mid() if burn.turns is None else burn.turns
+        e, periapsis = values["e"], 2 * arb.pi() * turns
+    else:
+        e, periapsis = apse(orbit, hint, f"{burn.label} is at a true anomaly")
+    return periapsis + convert_anomaly(nu, e)
+
+
+def _origin(orbit: Ellipse, values: Values, burn: Burn, guess: arb) -> Number:
+    """Rule `origin`. The true angle, near a guess, of the direction from which `nu` counts."""
+    f, g = plane_axes(orbit)
+    if burn.nu_from == "node":
+        on_f, on_g = g[2], -f[2]  # z x (f x g) = f (z . g) - g (z . f)
+    else:
+        direction = perifocal(values)[0] if burn.nu_from == "argp" else [arb(1), ZERO, ZERO]
+        on_f, on_g = dot(direction, f), dot(direction, g)
+    sin, cos = guess.sin_cos()
+    along, across = on_f * cos + on_g * sin, on_g * cos - on_f * sin
+    require(ball(along) > 0, f"{burn.label} counts nu from a direction that its plane may lack")
+    return (across / along).atan() + guess
+
+
+def _on_lap(leg: Leg, values: Values, burn: Burn, x: Number) -> Number:
+    """Rule `lap`. From the x of the nearest pass, that of the burn, which is never in the past."""
+    orbit, present = leg.ellipse, _present(leg, values)
+    if burn.turns is None:
+        assert burn.nu is not None
+        from_middle = values[f"{burn.key}.nu"] - burn.nu.centred(WHOLE)[0]
+        ahead = ball(true_angle(orbit, x) - from_middle - true_angle(orbit, present))
+        require(abs(ahead) < arb.pi(), f"{burn.label} is not proved to be on the nearest pass")
+    laps = values[f"{burn.key}.lap"] if burn.lap == "either" else arb(int(burn.lap == "next"))
+    require(laps == 0 or laps == 1, f"a piece holds both passes of {burn.label}")
+    x += 2 * arb.pi() * laps
+    wait = x - present
+    if ball(wait) >= 0 or ball(wait) <= 0:
+        return x if ball(wait) >= 0 else present
+    return present + (wait + abs(wait)) / 2
+
+
+def _present(leg: Leg, values: Values) -> Number:
+    """The x at which a leg starts; for the first, at time 0."""
+    if leg.x is not None:
+        return leg.x
+    if "e" not in values:
+        return ZERO
+    if "nu" in values:
+        return convert_anomaly(values["nu"], values["e"])
+    mean, e = middle(values["mean_anomaly"]), middle(values["e"])
+    lead = e if mean.sin() > 0 else -e  # From here Newton's method converges for every e.
+    for _ in range(NEWTON_STEPS):
+        sin, cos = (mean + lead).sin_cos()
+        lead = (lead - (lead - e * sin) / (1 - e * cos)).mid()
+    return leg.ellipse.anomaly(ZERO, lead)
 
 
 def apse(orbit: Ellipse, guess: arb, what: str) -> tuple[Number, Number]:

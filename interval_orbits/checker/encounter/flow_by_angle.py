@@ -7,7 +7,7 @@ from flint import arb
 from ..core.affine import Number, Vector, combine, middle
 from ..core.balls import ZERO
 from .burns import Leg, apse
-from .kepler_flow import Ellipse, convert_anomaly
+from .kepler_flow import Ellipse, plane_axes, true_angle
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,6 @@ class Conic:
     def rate_scale(self) -> Number:
         """The angle's rate is this times (1 + ex cos theta + ey sin theta)^2: sigma."""
         return (self.mu / self.p).sqrt() / self.p
-
-
-def true_angle(orbit: Ellipse, x: Number) -> Number:
-    return convert_anomaly(x, -orbit.k, -orbit.h)
 
 
 def conics(legs: list[Leg], by_state: bool, true_anomaly: bool = False) -> list[Conic]:
@@ -59,14 +55,8 @@ def conics(legs: list[Leg], by_state: bool, true_anomaly: bool = False) -> list[
 def _conic(orbit: Ellipse, turn: Number) -> Conic:
     """The same motion by its true angle plus `turn` (lemmas `conic-form` and `conic-turn`)."""
     k, h = orbit.k, orbit.h
-    eta_squared = 1 - k * k - h * h
-    eta = eta_squared.sqrt()
-    beta, per_minor_axis = 1 / (1 + eta), 1 / (orbit.a * eta)
-    skew = -k * h * beta * per_minor_axis
-    f = combine(orbit.u, (1 - k * k * beta) * per_minor_axis, orbit.v, skew)
-    g = combine(orbit.u, skew, orbit.v, (1 - h * h * beta) * per_minor_axis)
-
+    f, g = plane_axes(orbit)
     sin, cos = turn.sin_cos()
     ex, ey = k * cos - h * sin, k * sin + h * cos
     turned_f, turned_g = combine(f, cos, g, -sin), combine(f, sin, g, cos)
-    return Conic(orbit.mu, orbit.a * eta_squared, ex, ey, turned_f, turned_g, turn)
+    return Conic(orbit.mu, orbit.a * (1 - k * k - h * h), ex, ey, turned_f, turned_g, turn)

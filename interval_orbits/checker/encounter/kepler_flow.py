@@ -120,6 +120,21 @@ def convert_anomaly(angle: Number, k: Number, h: Number = ZERO) -> Number:
     return angle - 2 * (e_sin / denominator).atan()  # Lemma `anomaly-conversion`.
 
 
+def true_angle(orbit: Ellipse, x: Number) -> Number:
+    return convert_anomaly(x, -orbit.k, -orbit.h)
+
+
+def plane_axes(orbit: Ellipse) -> tuple[Vector, Vector]:
+    """The unit vectors at the true angles 0 and pi / 2 (lemma `conic-form`)."""
+    k, h = orbit.k, orbit.h
+    eta = (1 - k * k - h * h).sqrt()
+    beta, per_minor_axis = 1 / (1 + eta), 1 / (orbit.a * eta)
+    skew = -k * h * beta * per_minor_axis
+    f = combine(orbit.u, (1 - k * k * beta) * per_minor_axis, orbit.v, skew)
+    g = combine(orbit.u, skew, orbit.v, (1 - h * h * beta) * per_minor_axis)
+    return f, g
+
+
 def vector(values: Values, key: str) -> Vector:
     return [values[f"{key}.{axis}"] for axis in "xyz"]
 

@@ -9,12 +9,14 @@ from ..core.affine import Vector, combine, cross, dot, minus, plus, times
 from ..core.balls import PRECISION
 from ..core.cover import WHOLE
 from ..core.strict_json import items, rational, require
+from .burn_statement import laps_between
 from .burns import Leg, moment, next_leg
 from .kepler_flow import convert_anomaly, initial_ellipse
 from .statement import Encounter
 
 # One for the rule `moment`; if planned, the other satellite's lead; for `lambert`, a bracket.
 HINT_COUNTS = {"inertial": 1, "rtn": 1, "match_velocity": 2, "lambert": 4}
+IN_LINE = arb(2) ** -80  # In radians: a target this near to 180 degrees may count as being there.
 
 
 def planning_precision(problem: Encounter) -> int:
@@ -36,7 +38,7 @@ def with_plan(problem: Encounter, hints: Any) -> Encounter:
         for index in (0, 1):
             while len(nominal.legs[index]) <= len(problem.burns[index]):
                 nominal.burn(index)
-    return replace(problem, planned=nominal.planned)
+    return replace(problem, planned=nominal.planned, burns=tuple(map(tuple, nominal.burns)))
 
 
 class _Nominal:
@@ -44,11 +46,14 @@ class _Nominal:
 
     def __init__(self, problem: Encounter, hints: Any) -> None:
         self.problem, self.planned = problem, dict[str, arb]()
+        self.burns = [list(own) for own in problem.burns]
         self.middles = {name: (x.lo + x.hi) / 2 for name, x in problem.inputs.items()}
         self.values, self.hints, self.busy = [], [], [False, False]
         for index, own in enumerate(items(hints, "the plan", 2)):
             names = problem.own(index).items()
             self.values.append({key: problem.inputs[name].centred(WHOLE)[0] for key, name in names})
+            for key, name in ((key, name) for key, name in names if key.endswith(".lap")):
+                self.values[index][key] = laps_between(self.middles[name], self.middles[name])
             pairs = zip(problem.burns[index], items(own, "a plan", len(problem.burns[index])))  # noqa: B905
             lists = (items(numbers, "a plan", HINT_COUNTS[burn.how]) for burn, numbers in pairs)
             self.hints.append([[arb(rational(x)).mid() for x in numbers] for numbers in lists])
@@ -87,6 +92,8 @@ class _Nominal:
             duration = 0 if stated is None else (stated.lo + stated.hi) / 2
             target, wanted = self.state(1 - index, time + duration, hints[1])
             if stated is not None:
+                half_turn = is_half_turn(r, v, target)
+                self.burns[index][count] = replace(burn, half_turn=half_turn)
                 wanted = transfer(values["mu"], r, v, target, arb(duration), hints[2:])
             for axis, change in zip("xyz", minus(wanted, v), strict=True):
                 values[f"{burn.key}.delta_v.{axis}"] = change
@@ -100,7 +107,11 @@ def transfer(
 ) -> Vector:
     """Rule `lambert`. The velocity that leads from start to end in this time, in under one
     revolution and in the present sense of motion."""
-    normal = _transfer_normal(start, velocity, end)
+    if is_half_turn(start, velocity, end):
+        normal = _unit(cross(start, velocity))
+        end = minus(end, times(normal, dot(normal, end)))
+    else:
+        normal = _transfer_normal(start, velocity, end)
     first, last, chord = _unit(start), _unit(end), minus(end, start)
     ahead = cross(normal, first)
     # From start to end, in (0, 2 pi). The signs put the cut of atan2 at 0, and not at pi.
@@ -128,6 +139,15 @@ def transfer(
     require(inside, "the time of flight of a planned transfer is not within its bracket")
     e, p = conic(bracket[0].union(bracket[1]))
     return times(cross(normal, plus(e, first)), (mu / p).sqrt())  # Lemma `lambert-velocity`.
+
+
+def is_half_turn(start: Vector, velocity: Vector, end: Vector) -> bool:
+    """Rule `half-turn`. True if the end is opposite the start, so that the two give no plane."""
+    momentum, normal = cross(start, velocity), cross(start, end)
+    sense, along = dot(normal, momentum), dot(start, end)
+    if sense > 0 or sense < 0 or dot(momentum, end).is_zero():
+        return False
+    return all(abs(x) < -along * IN_LINE for x in normal)
 
 
 def _transfer_normal(start: Vector, velocity: Vector, end: Vector) -> Vector:

@@ -8,6 +8,7 @@ from flint import fmpq
 from ..core.cover import WHOLE, Box
 from ..core.ranges import ANGLE, Range, Values, read_range
 from ..core.strict_json import choice, items, rational, require, table, text
+from .burn_statement import ANOMALY_KEYS, Burn, at_anomaly, laps_between
 from .ellipsoids import MOVED, Balls, Ellipsoid, outside, read_ellipsoid
 
 UNITS = {
@@ -21,15 +22,6 @@ VECTORS = ("position", "velocity", "delta_v")
 BOUNDS = {"sigma": "", "unmodelled_acceleration": "km/s^2"}
 GRAVITIES = ("point", "J2", "J4")
 OPTIONAL = ("burns", "source", "drag", *(f"{key}_covariance" for key in MOVED), *BOUNDS)
-
-
-@dataclass(frozen=True)
-class Burn:
-    key: str  # Such as "burn1", with which the short names of its inputs begin.
-    label: str
-    how: str  # "inertial", "rtn", "lambert" or "match_velocity".
-    flight_time: Range | None
-    turns: int | None = None  # If known exactly: revolutions to add to `nu` for its first pass.
 
 
 @dataclass(frozen=True)
@@ -63,7 +55,8 @@ class Encounter:
 
         They carry a force only across burns at stated times, from 0 on.
         """
-        at_anomaly = [any("burn" in x and x.endswith(".nu") for x in self.own(k)) for k in (0, 1)]
+        names = [self.own(k) if self.burns[k] else () for k in (0, 1)]
+        at_anomaly = [any("burn" in x and x.endswith(".nu") for x in own) for own in names]
         awkward = (self.forces[k] and (at_anomaly[k] or self.burns_early(k)) for k in (0, 1))
         return self.perturbed or any(awkward) or any(self.ephemerides)
 
@@ -81,7 +74,10 @@ class Encounter:
         """A satellite's inputs on a piece: balls, or affine forms in that many symbols."""
         values, axes = {}, {name: axis for axis, name in enumerate(self.axes)}
         for key, name in self.own(satellite).items():
-            if name in axes:
+            if name.endswith(".lap"):
+                part = box[axes[name]] if name in axes else WHOLE
+                values[key] = laps_between(*self.inputs[name].ends(part))
+            elif name in axes:
                 symbol = (axes[name], symbols) if symbols else None
                 values[key] = self.inputs[name].enclose(box[axes[name]], symbol)
             elif name in self.planned:
@@ -247,10 +243,11 @@ def _read_burns(tables: Any, number: int, inputs: dict[str, Range]) -> tuple[Bur
     burns, latest = [], None
     for count, burn in enumerate(items(tables, "burns"), 1):
         label, prefix = f"satellite {number}, burn {count}", f"{number}.burn{count}."
-        table(burn, label, ("scale",), (*UNITS, "frame", "match_velocity"))
+        table(burn, label, ("scale",), (*UNITS, "frame", "match_velocity", *ANOMALY_KEYS))
         keys, flight_time = ("time" if "time" in burn else "nu", "scale"), None
         how = next((key for key in ("delta_v", "lambert") if key in burn), "match_velocity")
-        table(burn, label, (*keys, how, *(["frame"] if how == "delta_v" else [])))
+        optional = () if "time" in burn else ANOMALY_KEYS
+        table(burn, label, (*keys, how, *(["frame"] if how == "delta_v" else [])), optional)
         inputs |= _read_ranges(burn, (*keys, how) if how == "delta_v" else keys, prefix)
         if how == "delta_v":
             how = choice(burn["frame"], "a frame", ("inertial", "rtn"))
@@ -258,22 +255,10 @@ def _read_burns(tables: Any, number: int, inputs: dict[str, Range]) -> tuple[Bur
             flight_time = read_range(burn[how], how, UNITS[how])
         else:
             require(burn[how] is True, "match_velocity must be true")
-        turns = None
+        read = Burn(f"burn{count}", label, how, flight_time)
         if "time" in burn:
             in_order = latest is None or latest <= inputs[prefix + "time"].lo
             require(in_order, f"{label} may be out of order")
             latest = inputs[prefix + "time"].hi
-        elif count == 1 and f"{number}.nu" in inputs:
-            turns = _turns(inputs[f"{number}.nu"], inputs[prefix + "nu"])
-        burns.append(Burn(f"burn{count}", label, how, flight_time, turns))
+        burns.append(read if "time" in burn else at_anomaly(read, burn, number, inputs))
     return tuple(burns)
-
-
-def _turns(start: Range, burn: Range) -> int | None:
-    """The j for which 0 <= burn + j revolutions - start < 1 revolution, if rationals show it."""
-    if start.unit == burn.unit == "deg":
-        turns = int(((start.hi - burn.lo) / 360).ceil())
-        return turns if burn.hi + 360 * turns - start.lo < 360 else None
-    # Rule `moment`. 6 is a rational below 2 pi, and so below a revolution in either unit.
-    comparable = start.unit == burn.unit or start.lo == start.hi == 0
-    return 0 if comparable and start.hi <= burn.lo and burn.hi - start.lo < 6 else None

@@ -11,7 +11,9 @@ from ..core.balls import above, below, length_above, length_below
 from ..core.cover import WHOLE
 from ..core.ranges import read_range
 from ..core.report import SOURCE_LENGTH, Report, between, quoted
-from .statement import Burn, Encounter
+from ..core.strict_json import rational
+from .burn_statement import HALF, Burn
+from .statement import Encounter
 
 COVARIANCE_UNITS = {"position": "km^2", "velocity": "km^2/s^2", "state": "km^2, km^2/s, km^2/s^2"}
 GRAVITY_WORDS = {
@@ -23,6 +25,17 @@ LEFT_OUT = {
     "point": "the Earth's oblateness",
     "J2": "the rest of the Earth's gravity field",
     "J4": "the rest of the Earth's gravity field",
+}
+ORIGIN_WORDS = {
+    "node": 'the ascending node, not from a periapsis (nu_from = "node")',
+    "x": 'the x axis, not from a periapsis (nu_from = "x")',
+    "argp": 'where the stated argp points, not from the periapsis of this orbit (nu_from = "argp")',
+}
+LAP_WORDS = {
+    "this": 'on the nearest pass, and at once if already past nu (lap = "this")',
+    "next": 'one lap after the nearest pass (lap = "next")',
+    "either": "both on the nearest pass, at once if already past nu, and one lap later "
+    '(lap = "either"; "this" or "next" chooses one)',
 }
 
 
@@ -199,7 +212,7 @@ def satellite_lines(problem: Encounter, chosen: dict) -> list[str]:
         own = [x for x in problem.ellipsoids if x.key.startswith(f"{index + 1}.")]
         shown = chosen | _moved(problem, index, chosen) if chosen and own else chosen
         for key, full in problem.own(index).items():
-            if key != "mu" and full in problem.inputs and "_ball" not in key:
+            if key != "mu" and full in problem.inputs and "_ball" not in key and ".lap" not in key:
                 burn, key = key.split(".", 1) if key.startswith("burn") else ("", key)
                 value = problem.inputs[full]
                 text = f"{key} = {shown.get(full, value.text)} {value.unit}"
@@ -221,6 +234,18 @@ def satellite_lines(problem: Encounter, chosen: dict) -> list[str]:
             lines.append(
                 f"    burn {count}: {', '.join(parts[one.key])}, {_how(problem, index, one)}"
             )
+            lap = chosen.get(f"{index + 1}.{one.key}.lap")
+            lines += [f"      {x}" for x in _meanings(one, lap)]
+    return lines
+
+
+def _meanings(burn: Burn, chosen_lap: str | None) -> list[str]:
+    """What is taken for a burn whose words allow more than one reading."""
+    lap = burn.lap if chosen_lap is None else "next" if rational(chosen_lap) > HALF else "this"
+    lines = [f"nu is counted from {ORIGIN_WORDS[burn.nu_from]}"] if burn.nu_from else []
+    lines += [LAP_WORDS[lap]] if lap else []
+    if burn.half_turn:
+        lines.append("the target is 180 deg away: the transfer keeps the plane now flown")
     return lines
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import fields
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from interval_orbits.base.errors import InputError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from interval_orbits.numerics.interval import Interval
 
 NOT_INPUTS = (*COVARIANCES, "sigma", "unmodelled_acceleration", "drag")
+EITHER_LAP = Quantity(Fraction(0), Fraction(1), "")  # Above its middle, the burn waits a lap.
 
 
 def inputs(satellite: Satellite, mu: Quantity) -> dict[str, Quantity]:
@@ -33,6 +35,7 @@ def inputs(satellite: Satellite, mu: Quantity) -> dict[str, Quantity]:
     for number, burn in enumerate(satellite.burns, 1):
         found |= _quantities(burn, f"burn{number}.")
         found.pop(f"burn{number}.lambert", None)  # Only the plan depends on it.
+        found |= {f"burn{number}.lap": EITHER_LAP} if burn.lap == "either" else {}
     return found
 
 
@@ -72,7 +75,8 @@ def _quantities(source: Satellite | Burn, prefix: str) -> dict[str, Quantity]:
 
 def approximate(quantity: Quantity, share: float = 0.5) -> float:
     """Roughly the value that lies this share of the way through a range, in km, s and rad."""
-    value = float(quantity.lo) + share * float(quantity.hi - quantity.lo)
+    width = 0.0 if quantity.exact else float(quantity.hi - quantity.lo)
+    value = float(quantity.lo) + share * width
     return math.radians(value) if quantity.unit == "deg" else value
 
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from flint import arb
+
 from interval_orbits.base.deadline import paced
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.flight.initial_orbit import initial_orbit, vector
-from interval_orbits.numerics.any_scalar import Scalar, atan2, cos, pi, sin, sqrt, square
+from interval_orbits.numerics.any_scalar import Scalar, absolute, atan2, cos, pi, sin, sqrt, square
 from interval_orbits.orbits.kepler.formulas import from_periapsis
 from interval_orbits.orbits.orbit import Orbit
 from interval_orbits.orbits.vectors import add, combine, cross, dot, scale
@@ -37,7 +39,8 @@ class Flight:
     """A satellite's burns and its named inputs, among which are the planned `delta_v`.
 
     For a burn at a true anomaly, `periapses` has the angle of the periapsis from which the
-    nominal flight counts it. That fixes the pass on which every execution burns.
+    nominal flight counts it. That fixes the pass on which every execution burns, or with a
+    `lap` the nearest one. With `nu_from`, that direction takes the place of the periapsis.
     """
 
     burns: tuple[Burn, ...]
@@ -48,28 +51,46 @@ class Flight:
         """The first leg and those after the first `count` burns, by default all."""
         legs = [Leg(0, initial_orbit(values))]
         for number, burn in enumerate(paced(self.burns[:count]), 1):
-            time, angle = moment(legs[-1], values, number, self.periapses[number - 1])
+            time, angle = moment(legs[-1], values, number, burn, self.periapses[number - 1])
             legs.append(next_leg(legs[-1], values, number, burn, time, angle))
         return legs
 
 
-def moment(leg: Leg, values: Values, number: int, periapsis: float) -> tuple[Scalar, Scalar]:
+def moment(
+    leg: Leg, values: Values, number: int, burn: Burn, periapsis: float
+) -> tuple[Scalar, Scalar]:
     """The time and the angle of the burn that ends a leg."""
     if f"burn{number}.time" in values:
         time = values[f"burn{number}.time"]
         return time, leg.angle_at(time)
-    angle = periapsis_near(leg, values, number, periapsis) + values[f"burn{number}.nu"]
+    angle = periapsis_near(leg, values, number, burn, periapsis) + values[f"burn{number}.nu"]
+    if burn.lap:
+        laps = values[f"burn{number}.lap"] if burn.lap == "either" else int(burn.lap == "next")
+        if isinstance(laps, float | arb):  # An interval holds both passes as it is.
+            laps = int(laps > 0.5)
+        wait = angle + 2 * pi(leg.orbit.p) * laps - leg.orbit.angle
+        angle = leg.orbit.angle + (wait + absolute(wait)) / 2
     return leg.start + leg.orbit.time_to(angle), angle
 
 
-def periapsis_near(leg: Leg, values: Values, number: int, guess: float) -> Scalar:
-    """The angle of the periapsis of the leg before a burn, within half a turn of the guess."""
+def periapsis_near(leg: Leg, values: Values, number: int, burn: Burn, guess: float) -> Scalar:
+    """The angle from which a burn's `nu` counts, within half a turn of the guess."""
     orbit = leg.orbit
     if number == 1 and "e" in values:  # The elements name a periapsis, even on a circle.
         return 2 * pi(orbit.p) * round(guess / math.tau)
     # Adding 0 * p makes the guess an enclosure if p is, before its sine is rounded.
-    along, behind = from_periapsis(guess + 0 * orbit.p, orbit.ex, orbit.ey)
+    along, behind = from_periapsis(guess + 0 * orbit.p, *origin(orbit, values, burn.nu_from))
     return guess - atan2(behind, along)
+
+
+def origin(orbit: Orbit, values: Values, nu_from: str | None) -> tuple[Scalar, Scalar]:
+    """The parts along f and g of a vector from which `nu` counts."""
+    if nu_from is None:
+        return orbit.ex, orbit.ey
+    if nu_from == "node":
+        return orbit.g[2], -orbit.f[2]
+    direction = initial_orbit(values).f if nu_from == "argp" else (1, 0, 0)
+    return dot(direction, orbit.f), dot(direction, orbit.g)
 
 
 def next_leg(leg: Leg, values: Values, number: int, burn: Burn, time: Scalar, angle: Scalar) -> Leg:

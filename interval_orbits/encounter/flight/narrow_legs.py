@@ -29,7 +29,7 @@ def narrow_legs(flight: Flight, values: Values, count: int) -> list[Leg]:
 
     legs = flight.legs(values, 0)
     for number, burn in enumerate(paced(flight.burns[:count]), 1):
-        time, angle = moment(legs[-1], values, number, flight.periapses[number - 1])
+        time, angle = moment(legs[-1], values, number, burn, flight.periapses[number - 1])
         if varied:
             time, angle = cut((time, angle), (central[number].start, central[number].orbit.angle))
         orbit = next_leg(legs[-1], values, number, burn, time, angle).orbit

@@ -1,7 +1,7 @@
 """The nominal flight, where every range is at its middle, and the burns planned on it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -12,13 +12,20 @@ from interval_orbits.base.deadline import keep_time
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.quantity import Quantity
-from interval_orbits.encounter.flight.initial_orbit import initial_orbit, inputs
-from interval_orbits.encounter.flight.legs import Flight, Leg, moment, next_leg
-from interval_orbits.encounter.problem import Encounter
+from interval_orbits.checker.encounter.planned_burns import IN_LINE
+from interval_orbits.encounter.burn import Burn
+from interval_orbits.encounter.flight.initial_orbit import EITHER_LAP, initial_orbit, inputs
+from interval_orbits.encounter.flight.legs import Flight, Leg, moment, next_leg, origin
+from interval_orbits.encounter.flight.readings import (
+    ROUND,
+    is_plain,
+    nearest_periapsis,
+    on_ellipses,
+    settled,
+)
+from interval_orbits.encounter.problem import Encounter, Satellite
 from interval_orbits.numerics.rationals import as_ball, as_fmpq, as_fraction
-from interval_orbits.orbits.vectors import Vector, cross, dot, subtract
-
-ROUND = 1e-9  # Below this eccentricity, an orbit has no periapsis to count an anomaly from.
+from interval_orbits.orbits.vectors import Vector, combine, cross, dot, norm, subtract
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,16 @@ class Aim:
 class NominalFlight:
     """One satellite's nominal flight so far, in Arb balls."""
 
+    stated: dict[str, Quantity]
     values: dict[str, arb]
     legs: list[Leg]
+    burns: list[Burn] = field(default_factory=list)  # Each with the reading that it gets.
     periapses: list[float] = field(default_factory=list)
     aims: dict[int, Aim] = field(default_factory=dict)  # Of the planned burns, by number.
+
+    def flight(self) -> Flight:
+        planned = {key: _speed(x) for key, x in self.values.items() if key not in self.stated}
+        return Flight(tuple(self.burns), self.stated | planned, tuple(self.periapses))
 
 
 def precision(problem: Encounter) -> int:
@@ -50,12 +63,20 @@ def flights(problem: Encounter) -> tuple[Flight, ...]:
     """Both satellites' flights, with an enclosure of each planned burn among their inputs."""
     if not any(satellite.burns for satellite in problem.satellites):
         return tuple(Flight((), inputs(s, problem.mu), ()) for s in problem.satellites)
-    found = []
-    for satellite, nominal in zip(problem.satellites, nominal_flights(problem), strict=True):
-        stated = inputs(satellite, problem.mu)
-        planned = {key: _speed(x) for key, x in nominal.values.items() if key not in stated}
-        found.append(Flight(satellite.burns, stated | planned, tuple(nominal.periapses)))
-    return tuple(found)
+    return tuple(nominal.flight() for nominal in nominal_flights(problem))
+
+
+def with_readings(problem: Encounter) -> Encounter:
+    """The problem, with `nu_from` and `lap` on each burn that has no meaning without them."""
+    plain = (is_plain(x, k + 1) for x in problem.satellites for k in range(len(x.burns)))
+    if all(plain) or not on_ellipses(problem):
+        return problem
+    try:
+        pairs = zip(problem.satellites, nominal_flights(problem), strict=True)
+    except InputError:  # Whoever flies the problem reports this.
+        return problem
+    first, second = (replace(x, burns=tuple(nominal.burns)) for x, nominal in pairs)
+    return replace(problem, satellites=(first, second))
 
 
 @lru_cache(8)
@@ -90,8 +111,9 @@ class Planner:
         self._problem, self._busy = problem, [False, False]
         self.flights = []
         for satellite in problem.satellites:
-            values = {key: _middle(x) for key, x in inputs(satellite, problem.mu).items()}
-            self.flights.append(NominalFlight(values, [Leg(arb(0), initial_orbit(values))]))
+            stated = inputs(satellite, problem.mu)
+            values = {key: _middle(x) for key, x in stated.items()}
+            self.flights.append(NominalFlight(stated, values, [Leg(arb(0), initial_orbit(values))]))
 
     def burn(self, index: int) -> None:
         flight = self.flights[index]
@@ -144,12 +166,21 @@ class Planner:
         """A burn's time, as a rational if it is stated so that ties are decided, and as a ball;
         and its angle."""
         keep_time()
-        flight, burn = self.flights[index], self._problem.satellites[index].burns[number - 1]
+        flight, satellite = self.flights[index], self._problem.satellites[index]
         leg = flight.legs[number - 1]
-        if len(flight.periapses) < number:
+        if len(flight.burns) < number:
+            burn = satellite.burns[number - 1]
             with place(burn_name(self._problem, index, number)):
-                flight.periapses.append(_periapsis(leg, flight.values, number))
-        time, angle = moment(leg, flight.values, number, flight.periapses[number - 1])
+                _require_usable(self._problem, satellite, number)
+                if not is_plain(satellite, number):
+                    burn = settled(self._problem, index, flight.flight())
+                flight.periapses.append(_periapsis(satellite, leg, flight.values, number, burn))
+            flight.burns.append(burn)
+            if burn.lap == "either":
+                flight.stated[f"burn{number}.lap"] = EITHER_LAP
+                flight.values[f"burn{number}.lap"] = _middle(EITHER_LAP)
+        burn = flight.burns[number - 1]
+        time, angle = moment(leg, flight.values, number, burn, flight.periapses[number - 1])
         return time if burn.time is None else as_fmpq(burn.time.mid), time, angle
 
     def _leg_before(self, index: int, time: Any, asker: str) -> Leg:
@@ -168,15 +199,37 @@ class Planner:
         return flight.legs[-1]
 
 
-def _periapsis(leg: Leg, values: dict[str, arb], number: int) -> float:
-    """The angle of the periapsis from which the burn's true anomaly is next reached."""
-    if f"burn{number}.nu" not in values:
+def _require_usable(problem: Encounter, satellite: Satellite, number: int) -> None:
+    burn = satellite.burns[number - 1]
+    if (burn.nu_from or burn.lap) and not on_ellipses(problem):
+        raise InputError(
+            f"has {'lap' if burn.lap else 'nu_from'}, which is for two-body motion with no other "
+            "force: give the burn a `time`"
+        )
+    if burn.nu_from and number == 1 and satellite.e is not None:
+        raise InputError("counts nu as the satellite's elements do: leave nu_from out")
+    if burn.nu_from == "argp" and satellite.e is None:
+        raise InputError('has no argp to count nu from: write nu_from = "node" or "x"')
+
+
+def _periapsis(
+    satellite: Satellite, leg: Leg, values: dict[str, arb], number: int, burn: Burn
+) -> float:
+    """The angle from which the burn's `nu` is next reached; with a lap, on the nearest pass."""
+    if burn.nu is None:
         return 0.0
     orbit, angle = leg.orbit, 0.0
     if number > 1 or "e" not in values:
-        if not orbit.e > ROUND:
-            raise InputError("is at a true anomaly, but a circular orbit has none: give a time")
-        angle = math.atan2(float(orbit.ey), float(orbit.ex))
+        x, y = map(float, origin(orbit, values, burn.nu_from))
+        if not math.hypot(x, y) > ROUND:
+            raise InputError(
+                f'has nu_from = "{burn.nu_from}", which is no direction in the plane of its orbit'
+                if burn.nu_from
+                else "is at a true anomaly, but a circular orbit has none: give a time"
+            )
+        angle = math.atan2(y, x)
+    if burn.lap:
+        return nearest_periapsis(satellite, leg, values, number, burn)
     behind = float(orbit.angle - values[f"burn{number}.nu"]) - angle
     return angle + math.tau * math.ceil(behind / math.tau - 1e-14)
 
@@ -189,10 +242,13 @@ def departure(mu: arb, r: Vector, v: Vector, target: Vector, duration: arb) -> V
     sense = dot(cross(r, target), momentum)
     decided = sense > 0 or sense < 0
     if not (decided or dot(momentum, target).is_zero()):
-        raise InputError(
-            "has no Lambert solution: the target is in line with the burn, or square to the "
-            "orbit, so no plane and sense of motion follow; change the time of flight a little"
-        )
+        if not all(abs(x) < -dot(r, target) * IN_LINE for x in cross(r, target)):
+            raise InputError(
+                "has no Lambert solution: the target is straight above or below the burn, or "
+                "square to the orbit, so no plane and sense of motion follow; change the time of "
+                "flight a little"
+            )
+        return _half_turn(mu, r, v, norm(target), duration)
     try:
         way, normal = "long" if sense < 0 else "short", None if decided else momentum
         (solution,) = lambert(r, target, duration, mu=mu, way=way, normal=normal)
@@ -200,3 +256,11 @@ def departure(mu: arb, r: Vector, v: Vector, target: Vector, duration: arb) -> V
         raise InputError(f"has no Lambert solution: {error}") from None
     x, y, z = solution.v1
     return x, y, z
+
+
+def _half_turn(mu: arb, r: Vector, v: Vector, radius: arb, duration: arb) -> Vector:
+    """To the opposite point at this radius, solved in the radial and transverse axes of r and v."""
+    zero, ahead = arb(0), cross(cross(r, v), r)
+    start, end = (norm(r), zero, zero), (-radius, zero, zero)
+    climb, advance, _ = departure(mu, start, (zero, arb(1), zero), end, duration)
+    return combine(climb / norm(r), r, advance / norm(ahead), ahead)

@@ -1,105 +1,36 @@
 """The family of orbits that each burn may lead to, over all values of the inputs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 
 from interval_orbits.encounter.distance_set.distance_forms import Family
-from interval_orbits.encounter.flight.arcs import values_at
-from interval_orbits.encounter.flight.initial_orbit import enclose, initial_orbit, vector
+from interval_orbits.encounter.flight.initial_orbit import enclose, initial_orbit
 from interval_orbits.encounter.flight.legs import Flight, Values
 from interval_orbits.encounter.flight.narrow_legs import narrow_legs
-from interval_orbits.numerics.any_scalar import Scalar, atan2, pi, square
+from interval_orbits.numerics.any_scalar import Scalar
 from interval_orbits.numerics.calculus.range_enclosure import enclose_tightly, sharpened
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.orbits.kepler.dispatch import true_from_mean
-from interval_orbits.orbits.kepler.formulas import from_periapsis
 from interval_orbits.orbits.orbit import Orbit
-from interval_orbits.orbits.vectors import combine, norm
 
 WORK = 100_000  # Boxes times burns times inputs, for one flight: a few tenths of a second.
 SLOPE_BOXES = 4096
-_RESULTS = 10  # Of `_smooth` for each burn.
 
 
-@dataclass(frozen=True)
-class Transfer:
-    """Enclosures, over all executions, of one burn and of the orbit after it.
+def _burn_times(flight: Flight) -> list[Interval]:
+    """Enclose the time of each burn."""
+    count = len(flight.burns)
+    ranges = _ranges(flight, count)
+    stated = [ranges.get(f"burn{number}.time") for number in range(1, count + 1)]
+    if all(time is not None for time in stated):
+        return [time for time in stated if time is not None]
 
-    `turn` is omega, the flight's angle at the new periapsis, and `reset` the new true anomaly of
-    the burn. Both are unwrapped about their nominal values, and span a whole revolution if the
-    family surrounds a circle. `delta_v` is the size of the planned or nominal vector, and
-    `delta_v_flown` that of every vector flown, with its scale.
-    """
+    def starts(values: Values) -> list[Scalar]:
+        return [leg.start for leg in narrow_legs(flight, values, count)[1:]]
 
-    time: Interval
-    p: Interval
-    e: Interval
-    turn: Interval
-    reset: Interval
-    eccentricity_vector: tuple[Interval, ...]
-    delta_v: Interval
-    delta_v_flown: Interval
-
-
-def transfers(flight: Flight) -> list[Transfer]:
-    """One for each burn."""
-    if not flight.burns:
-        return []
-    ranges = _ranges(flight, len(flight.burns))
-    nominal = [leg.orbit for leg in flight.legs(values_at(flight, {}))[1:]]
-    turns = [math.atan2(orbit.ey, orbit.ex) for orbit in nominal]
-    guesses = [(w, (orbit.angle - w) % math.tau) for w, orbit in zip(turns, nominal, strict=True)]
-    smooth, polar = partial(_smooth, flight, guesses), partial(_polar, guesses)
-    found = iter(enclose_tightly(smooth, ranges, polar, _boxes(flight)))
-    result = []
-    for number in range(1, len(flight.burns) + 1):
-        time, p, e, turn, reset, *eccentricity = (next(found) for _ in range(8))
-        key = f"burn{number}.delta_v"
-        middle = [
-            enclose(x) if flight.burns[number - 1].delta_v is None else Interval(x.mid)
-            for x in vector(flight.inputs, key)
-        ]
-        flown = abs(ranges[f"burn{number}.scale"]) * norm(vector(ranges, key))
-        time = ranges.get(f"burn{number}.time", time)
-        size = norm((middle[0], middle[1], middle[2]))
-        result.append(Transfer(time, p, e, turn, reset, tuple(eccentricity), size, flown))
-    return result
-
-
-def _smooth(flight: Flight, guesses: Sequence[tuple[float, float]], values: Values) -> list[Scalar]:
-    """What has derivatives even on a circle. Both angles are measured from their nominal values,
-    which keeps the boxes of (e cos, e sin) square to the radius and away from the cut of atan2."""
-    results: list[Scalar] = []
-    for leg, (turn, reset) in zip(
-        narrow_legs(flight, values, len(guesses))[1:], guesses, strict=True
-    ):
-        orbit = leg.orbit
-        along, behind = from_periapsis(Interval(turn), orbit.ex, orbit.ey)
-        anomaly = from_periapsis(orbit.angle - Interval(reset), orbit.ex, orbit.ey)
-        eccentricity = combine(orbit.ex, orbit.f, orbit.ey, orbit.g)
-        results += [leg.start, orbit.p, along, -behind, *anomaly, *eccentricity]
-        results.append(square(along) + square(behind))
-    return results
-
-
-def _polar(guesses: Sequence[tuple[float, float]], forms: Scalar) -> list[Interval]:
-    results = []
-    for count, (turn, reset) in enumerate(guesses):
-        own = forms[count * _RESULTS : (count + 1) * _RESULTS]
-        time, p, x, y, e_cos, e_sin, *eccentricity, e_squared = own
-        e = np.sqrt(e_squared.intersect(square(x) + square(y)))
-        angles = turn + _direction(x, y), reset + _direction(e_cos, e_sin)
-        results += [time, p, e, *angles, *eccentricity]
-    return results
-
-
-def _direction(x: Interval, y: Interval) -> Scalar:
-    """A circle has its periapsis anywhere."""
-    return np.where(x.contains(0) & y.contains(0), Interval(-1, 1) * pi(x), atan2(y, x))
+    found = enclose_tightly(starts, ranges, most=_boxes(flight))
+    return [x if time is None else time for x, time in zip(found, stated, strict=True)]
 
 
 def _boxes(flight: Flight) -> int:
@@ -150,7 +81,7 @@ def _later_orbit(flight: Flight, count: int, epoch: float) -> Callable[[Values],
 
 def leg_families(flight: Flight) -> list[Family]:
     """The orbits of each leg, with the times at which some execution may be on them."""
-    times = [transfer.time for transfer in transfers(flight)]
+    times = _burn_times(flight)
     starts = [-math.inf, *(float(time.lo) for time in times)]
     ends = [*(float(time.hi) for time in times), math.inf]
     later = [_later_orbit(flight, count, float(time.mid)) for count, time in enumerate(times, 1)]

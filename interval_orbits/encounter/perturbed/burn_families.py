@@ -1,45 +1,40 @@
 """The osculating orbits that each burn may lead to, from the tubes of a search."""
 
 import math
-from collections.abc import Sequence
-from functools import reduce
 
 from flint import arb
 
 from interval_orbits.checker.core.affine import Number, ball, combine
-from interval_orbits.checker.core.balls import ZERO, above, below, length_above, length_below
-from interval_orbits.checker.core.cover import WHOLE
+from interval_orbits.checker.core.balls import ZERO, length_above, length_below
 from interval_orbits.checker.core.strict_json import Invalid
-from interval_orbits.checker.encounter.kepler_flow import vector
 from interval_orbits.checker.encounter.perturbed.equations import EX, EY, Q, here
-from interval_orbits.checker.encounter.perturbed.plans import nominal
 from interval_orbits.checker.encounter.perturbed.states import direction_near, mirrored, plane_axes
-from interval_orbits.encounter.flight.transfer_families import Transfer
 from interval_orbits.encounter.perturbed.atlas import Atlas, Chart, whole_chart
-from interval_orbits.numerics.interval import Interval
+from interval_orbits.encounter.prover.burns.burn_figures import (
+    FIGURES,
+    Bounds,
+    BurnFigures,
+    hull,
+    with_sizes,
+)
 
-_FIGURES = 8  # That `_after_burns` gives for each burn.
 
-
-def tube_transfers(atlas: Atlas, index: int, proof: dict) -> list[Transfer]:
+def tube_transfers(atlas: Atlas, index: int, proof: dict) -> list[BurnFigures]:
     """One for each burn. Its orbit is unbounded unless the charts hold all executions."""
     claim, whole = atlas.problem, whole_chart(atlas, index)
     if not claim.burns[index]:
         return []
     charts = [whole] if whole else atlas.charts[index] if proof.get("cover") else []
     flown = [_after_burns(chart) for chart in charts]
-    values = claim.values(index, (WHOLE,) * len(claim.axes))
-    middles, found = nominal(claim).values(index, (WHOLE,)), []
-    for count, burn in enumerate(claim.burns[index]):
-        figures = [_hull([one[count][k] for one in flown]) for k in range(_FIGURES)]
-        time, p, e, turn, reset, *eccentricity = figures
-        if f"{burn.key}.time" in values:
-            time = _hull([values[f"{burn.key}.time"]])
-        planned, stated = (_length(vector(x, f"{burn.key}.delta_v")) for x in (middles, values))
-        size = abs(_hull([values[f"{burn.key}.scale"]])) * stated
-        e = e.intersect(Interval(0, math.inf))
-        found.append(Transfer(time, p, e, turn, reset, tuple(eccentricity), planned, size))
-    return found
+    return [
+        with_sizes(
+            claim,
+            index,
+            count,
+            [hull([Bounds.of(one[count][k]) for one in flown]) for k in range(FIGURES)],
+        )
+        for count in range(len(claim.burns[index]))
+    ]
 
 
 def _after_burns(chart: Chart) -> list[list[arb]]:
@@ -67,14 +62,3 @@ def _after_burns(chart: Chart) -> list[list[arb]]:
 def _wrapped(angle: Number, least: float) -> arb:
     """With its middle in the revolution that begins at `least`."""
     return ball(angle) - 2 * arb.pi() * math.floor((float(ball(angle)) - least) / math.tau)
-
-
-def _hull(balls: Sequence[arb]) -> Interval:
-    if not balls:
-        return Interval(-math.inf, math.inf)
-    union = reduce(arb.union, balls)
-    return Interval(below(union), above(union))
-
-
-def _length(parts: list[arb]) -> Interval:
-    return Interval(max(below(length_below(parts)), 0.0), above(length_above(parts)))

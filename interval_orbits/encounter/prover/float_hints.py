@@ -1,8 +1,9 @@
 """Floating-point flights of a problem's satellites: the source of every hint."""
 
 import math
+import random
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -40,7 +41,7 @@ def lead_at(orbit: Orbit, angle: Scalar) -> Scalar:
     return from_periapsis(eccentric_from_true(angle, orbit.ex, orbit.ey), orbit.ex, orbit.ey)[1]
 
 
-def burn_hints(legs: list[Leg], values: Values, periapses: Sequence[float]) -> list[Scalar]:
+def burn_hints(flight: Flight, legs: list[Leg], values: Values) -> list[Scalar]:
     """For a burn at a time, the lead; at a true anomaly, the checker's x at the periapsis."""
 
     def eccentric(leg: Leg, angle: Scalar) -> Scalar:
@@ -50,7 +51,8 @@ def burn_hints(legs: list[Leg], values: Values, periapses: Sequence[float]) -> l
     hints, shift = [], 0 if "e" in values else -eccentric(legs[0], legs[0].orbit.angle)
     for number, (old, new) in enumerate(paced(zip(legs, legs[1:], strict=False)), 1):
         if f"burn{number}.nu" in values:
-            hints.append(shift + periapsis_near(old, values, number, periapses[number - 1]))
+            burn, guess = flight.burns[number - 1], flight.periapses[number - 1]
+            hints.append(shift + periapsis_near(old, values, number, burn, guess))
         else:
             hints.append(lead_at(old.orbit, new.orbit.angle))
         shift += eccentric(old, new.orbit.angle) - eccentric(new, new.orbit.angle)
@@ -76,6 +78,8 @@ class Simulation:
             for name, column in one.columns.items()
         }
         self.balls = [[k for k, _, _ in own] for own in problem.balls((WHOLE,) * len(problem.axes))]
+        self._laps = [axis for axis, name in enumerate(problem.axes) if name.endswith(".lap")]
+        self.size = len(problem.axes)
         self._flown = lru_cache(4096)(self._fly)
 
     def _fly(self, index: int, shares: tuple[float, ...]) -> tuple[list[Leg], list[float]]:
@@ -94,14 +98,14 @@ class Simulation:
                 "ellipses are supported; check the units of the covariance, or lower sigma"
             )
         for number, burn in enumerate(paced(flight.burns), 1):
-            when = moment(legs[-1], values, number, flight.periapses[number - 1])
+            when = moment(legs[-1], values, number, burn, flight.periapses[number - 1])
             legs.append(next_leg(legs[-1], values, number, burn, *when))
             if not legs[-1].orbit.e < 1 - 1e-15:
                 raise InputError(
                     f"satellite {index + 1}, burn {number} may escape: within the stated ranges it "
                     "leaves an orbit with e >= 1, and only ellipses are supported"
                 )
-        return legs, burn_hints(legs, values, flight.periapses)
+        return legs, burn_hints(flight, legs, values)
 
     def _flight(self, index: int, point: Point) -> tuple[list[Leg], list[float]]:
         return self._flown(index, tuple(point[axis] for axis in self.axes[index].values()))
@@ -121,12 +125,18 @@ class Simulation:
 
     def inside(self, point: Point) -> Point:
         """The point, drawn into each unit ball far enough to stay there when it is rounded."""
-        moved = list(point)
+        moved = [float(x > 0.5) if axis in self._laps else x for axis, x in enumerate(point)]
         for axes in self.balls:
             length = math.hypot(*(2 * point[axis] - 1 for axis in axes)) * (1 + 1e-13)
             for axis in axes if length > 1 else ():
                 moved[axis] = 0.5 + (point[axis] - 0.5) / length
         return moved
+
+    def samples(self, count: int, source: random.Random) -> Iterator[Point]:
+        """Random points. Half of all values lie at an end of their range."""
+        for _ in range(count if self.size > 1 else 1):
+            shares = (source.uniform(-0.5, 1.5) for _ in range(self.size))
+            yield self.inside([min(max(share, 0.0), 1.0) for share in shares])
 
     def relative(self, point: Point) -> tuple[Vector, Vector]:
         """The position and velocity of the first satellite, less those of the second."""
@@ -168,7 +178,16 @@ class Simulation:
                 step = max(math.ldexp(NUDGE, -box[axis][1] - 1), 1e-9)
                 moved = [*centre[:axis], centre[axis] + step, *centre[axis + 1 :]]
                 slope = math.dist(base, self._phase_point(index, leg, moved, every_leg)) / step
-                effects[axis] += math.ldexp(slope, -box[axis][1] - 1)
+                effect = math.ldexp(slope, -box[axis][1] - 1)
+                if any(burn.lap for burn in self.flights[index].burns):
+                    # Executions past `nu` all burn at once, so the centre may show no slope.
+                    for end in (0, 1):
+                        moved[axis] = math.ldexp(box[axis][0] + end, -box[axis][1])
+                        there = self._phase_point(index, leg, moved, every_leg)
+                        effect = max(effect, math.dist(base, there))
+                effects[axis] += effect
+        for axis in self._laps:  # No rule holds on a piece that has both passes of a burn.
+            effects[axis] = 0.0 if box[axis][1] else 1e3 * (max(effects) + 1)
         return effects
 
     def _phase_point(self, index: int, leg: int, point: Point, every_leg: bool) -> list[float]:

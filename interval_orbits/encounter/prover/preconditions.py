@@ -8,11 +8,12 @@ from interval_orbits.base.quantities.fields import given_fields
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.covariance import COVARIANCES
 from interval_orbits.encounter.flight.initial_orbit import approximate, initial_orbit, inputs
+from interval_orbits.encounter.flight.planned_burns import burn_name, with_readings
 from interval_orbits.encounter.problem import Encounter, Satellite
 from interval_orbits.encounter.two_body_only import require_no_early_burn, require_two_body
 from interval_orbits.orbits.vectors import cross
 
-LARGEST = Fraction(10**30)  # The search makes its guesses in floating point.
+LARGEST = 10**30  # The search makes its guesses in floating point.
 
 
 def admit(problem: Encounter) -> list[str]:
@@ -30,6 +31,10 @@ def admit(problem: Encounter) -> list[str]:
             for semi_axis in satellite.error or ():
                 _require_moderate({"error": semi_axis}, place)
             continue
+        if any(x.ephemeris for x in problem.satellites) and any(
+            burn.nu_from or burn.lap for burn in satellite.burns
+        ):
+            raise InputError(f"{place}: nu_from and lap cannot be used beside an ephemeris")
         bounds = given_fields(satellite, ("sigma", "unmodelled_acceleration", "drag"))
         _require_moderate(bounds, place)
         if satellite.sigma and satellite.sigma.lo and not has_covariance(satellite):
@@ -76,6 +81,12 @@ def require_plain(problem: Encounter) -> None:
     """Refuse what a hybrid model of the satellites does not hold."""
     require_two_body(problem, "a hybrid model, as for hybridize and audit,")
     require_no_early_burn(problem, "a hybrid model")
+    for index, satellite in enumerate(with_readings(problem).satellites):
+        for count in (count for count, burn in enumerate(satellite.burns, 1) if burn.lap):
+            raise InputError(
+                f"{burn_name(problem, index, count)} has a lap, or is at a true anomaly where the "
+                "satellite may already be, which a hybrid model cannot take: give it a `time`"
+            )
     for number, satellite in enumerate(problem.satellites, 1):
         if _force(satellite):
             raise InputError(
@@ -89,10 +100,15 @@ def require_plain(problem: Encounter) -> None:
             )
 
 
+def _is_moderate(x: Fraction) -> bool:
+    top, bottom = x.as_integer_ratio()
+    return not top or (bottom <= abs(top) * LARGEST and abs(top) <= bottom * LARGEST)
+
+
 def _require_moderate(quantities: dict[str, Quantity], place: str) -> None:
     for key, value in quantities.items():
-        sizes = abs(value.lo), abs(value.hi), value.hi - value.lo
-        if any(size and not 1 / LARGEST <= size <= LARGEST for size in sizes):
+        sizes = (value.lo,) if value.exact else (value.lo, value.hi, value.hi - value.lo)
+        if not all(map(_is_moderate, sizes)):
             raise InputError(
                 f"{place}: {key} is past the limit of the search: "
                 "sizes and widths other than 0 must lie between 1e-30 and 1e30"
@@ -102,7 +118,8 @@ def _require_moderate(quantities: dict[str, Quantity], place: str) -> None:
 def _require_ellipse(satellite: Satellite, mu: Quantity, place: str) -> None:
     position, velocity = satellite.position or (), satellite.velocity or ()
     radius_squared, speed_squared = (
-        sum(max(x.lo**2, x.hi**2) for x in vector) for vector in (position, velocity)
+        sum((x.lo if x.exact else max(-x.lo, x.hi)) ** 2 for x in vector)
+        for vector in (position, velocity)
     )
     # The energy is greatest at the farthest and fastest corner, and negative iff r v^2 < 2 mu.
     if radius_squared * speed_squared**2 >= 4 * mu.lo**2:

@@ -15,14 +15,15 @@ from interval_orbits.checker.encounter.statement import Encounter as Claim
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.arcs import about_the_earth, arcs, time_flown, values_at
 from interval_orbits.encounter.flight.legs import Flight
+from interval_orbits.encounter.flight.perigee_floor import stays_above
 from interval_orbits.encounter.flight.planned_burns import burn_name
 from interval_orbits.encounter.problem import Encounter, bounded
+from interval_orbits.encounter.prover.burns.burn_figures import Bounds, BurnFigures, burn_figures
 from interval_orbits.encounter.prover.caveats import edge_warnings, push_warnings
+from interval_orbits.encounter.prover.float_hints import Simulation
 
 if TYPE_CHECKING:
-    from interval_orbits.encounter.flight.transfer_families import Transfer
     from interval_orbits.encounter.perturbed.atlas import Atlas
-    from interval_orbits.numerics.interval import Interval
 
 REMARK_TIME = 1.0  # Seconds that each remark is given even after the timeout.
 
@@ -95,7 +96,9 @@ class Remarks:
             return (), {}
         with self._timed("the orbits after the burns were enclosed for the report"):
             if self._atlas is None:
-                return burn_report(self._problem, self._both)
+                simulation = Simulation(self._both, self._claim)
+                figures = [burn_figures(self._claim, simulation, index) for index in (0, 1)]
+                return _report(self._problem, figures)
             from interval_orbits.encounter.perturbed.burn_families import tube_transfers
 
             both = [tube_transfers(self._atlas, index, proof) for index in (0, 1)]
@@ -109,7 +112,9 @@ def earth_warnings(problem: Encounter, flights: Sequence[Flight]) -> list[str]:
         return []
     warnings, times = [], time_flown(problem)
     for number, (satellite, flight) in enumerate(zip(problem.satellites, flights, strict=True), 1):
-        for leg, radius in ({} if satellite.ephemeris else _least_radii(flight, times)).items():
+        if satellite.ephemeris or (not flight.burns and stays_above(flight.inputs, EARTH_RADIUS)):
+            continue
+        for leg, radius in _least_radii(flight, times).items():
             if radius < EARTH_RADIUS:
                 which = f"after burn {leg}" if leg else "before burn 1" if flight.burns else "flown"
                 warnings.append(
@@ -141,17 +146,8 @@ def _least_radii(flight: Flight, times: tuple[float, float]) -> dict[int, float]
     return {leg: min(one[leg] for one in seen if leg in one) for leg in legs}
 
 
-def burn_report(problem: Encounter, flights: Sequence[Flight]) -> tuple[tuple[str, ...], dict]:
-    """For two-body flights."""
-    if not any(flight.burns for flight in flights):
-        return (), {}
-    from interval_orbits.encounter.flight.transfer_families import transfers
-
-    return _report(problem, [*map(transfers, flights)])
-
-
 def _report(
-    problem: Encounter, both: Sequence[Sequence["Transfer"]], osculating: bool = False
+    problem: Encounter, both: Sequence[Sequence[BurnFigures]], osculating: bool = False
 ) -> tuple[tuple[str, ...], dict[str, Any]]:
     """Each burn and the family of orbits after it, in words and for JSON."""
     which = " (each orbit is the osculating one just after its burn)" * osculating
@@ -163,19 +159,19 @@ def _report(
     return tuple(lines), {"burns": details}
 
 
-def _in_words(name: str, transfer: "Transfer") -> list[str]:
+def _in_words(name: str, transfer: BurnFigures) -> list[str]:
     orbit = f"e = {_text(transfer.e)}, p = {_text(transfer.p, 'km')}"
-    if transfer.reset.width < math.tau:
+    if transfer.reset.hi - transfer.reset.lo < math.tau:
         orbit += f", from nu = {_text(transfer.reset, 'rad')}"
     size = _text(transfer.delta_v_flown, "km/s")
     return [f"  {name}: delta-v {size} at t = {_text(transfer.time, 's')}", f"    then {orbit}"]
 
 
-def _text(x: "Interval", unit: str = "") -> str:
+def _text(x: Bounds, unit: str = "") -> str:
     return "not bounded" if None in _pair(x) else between(float(x.lo), float(x.hi), unit, 9)
 
 
-def _in_numbers(transfer: "Transfer") -> dict[str, Any]:
+def _in_numbers(transfer: BurnFigures) -> dict[str, Any]:
     return {
         "delta_v_km_s": _pair(transfer.delta_v),
         "delta_v_flown_km_s": _pair(transfer.delta_v_flown),
@@ -188,6 +184,6 @@ def _in_numbers(transfer: "Transfer") -> dict[str, Any]:
     }
 
 
-def _pair(x: "Interval") -> list[float | None]:
+def _pair(x: Bounds) -> list[float | None]:
     """JSON has no infinity."""
     return [float(end) if math.isfinite(end) else None for end in (x.lo, x.hi)]

@@ -4,12 +4,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from encounter.random_executions import MU, fly, planned, states
+from flint import ctx
 
 from interval_orbits import InputError, Interval, Rendezvous, Satellite, distance_set
+from interval_orbits.checker.encounter.planned_burns import with_plan
+from interval_orbits.checker.encounter.verdict import read_claim
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.distance_set.distance_forms import linearise
 from interval_orbits.encounter.flight.planned_burns import flights
-from interval_orbits.encounter.flight.transfer_families import leg_families, transfers
+from interval_orbits.encounter.flight.transfer_families import leg_families
+from interval_orbits.encounter.prover.burns.burn_figures import burn_figures
+from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
+from interval_orbits.encounter.prover.float_hints import Simulation
+from interval_orbits.encounter.statement import to_statement
 
 TARGET = Satellite("target", p=6718, e=0, nu="270 deg")
 LAMBERT = Burn(nu="330 +- 2 deg", lambert="3370 s", scale="1 +- 0.02")
@@ -26,6 +33,16 @@ def executions(case, count):
     return [fly(case.satellites[1], MU, plans, rng) for _ in range(count)]
 
 
+def figures(case):
+    with ctx.workprec(128):
+        claim = with_plan(read_claim(to_statement(case)), plan_hints(case))
+        return burn_figures(claim, Simulation(flights(case), claim), 1)
+
+
+def width(x):
+    return x.hi - x.lo
+
+
 def conic(r, v):
     h = np.cross(r, v)
     return h @ h / MU, np.cross(v, h) / MU - r / np.linalg.norm(r), h / np.linalg.norm(h)
@@ -34,7 +51,7 @@ def conic(r, v):
 @pytest.mark.parametrize("burns", [[LAMBERT], [LAMBERT, SIDEWAYS]])
 def test_enclosures_hold_every_execution_tightly(burns):
     case = problem(*burns)
-    found, seen = transfers(flights(case)[1])[-1], []
+    found, seen = figures(case)[-1], []
     for *_, (time, r, v) in executions(case, 700):
         p, e, normal = conic(r, v)
         nu = math.atan2(np.cross(e, r) @ normal, e @ r) % math.tau
@@ -42,17 +59,21 @@ def test_enclosures_hold_every_execution_tightly(burns):
     enclosures = found.time, found.p, found.e, found.reset, *found.eccentricity_vector[:2]
     for x, values in zip(enclosures, np.transpose(seen), strict=True):
         assert x.lo <= values.min() and values.max() <= x.hi
-        assert x.width < 1.08 * np.ptp(values)
+        assert width(x) < 1.08 * np.ptp(values)
 
 
 def test_a_family_around_a_circle():
     nudge = Burn(time="100 +- 50 s", delta_v=[0, "0 +- 1 m/s", 0], frame="rtn")
     case = problem(nudge, e=0)
-    (found,) = transfers(flights(case)[1])
+    (found,) = figures(case)
     greatest = (1 + 0.001 / math.sqrt(MU / 7340.5)) ** 2 - 1
     assert found.e.lo == 0 and greatest <= found.e.hi < 1.1 * greatest
-    assert found.reset.width >= math.tau and found.turn.width >= math.tau
-    assert found.delta_v.hi < 1e-100 and 0.001 in found.delta_v_flown
+    assert width(found.reset) >= math.tau and width(found.turn) >= math.tau
+    assert (
+        found.delta_v.hi < 1e-100
+        and found.delta_v_flown.lo == 0
+        and found.delta_v_flown.hi >= 0.001
+    )
     with pytest.raises(InputError, match="circle"):
         distance_set(case, true_anomaly=True)
 
@@ -105,8 +126,8 @@ def test_many_burns_stay_narrow(frame):
     change = [0.01, -0.005, 0.02]
     burns = [Burn(time=f"{2000 * k} s", delta_v=change, frame=frame) for k in range(1, 13)]
     case = problem(*burns)
-    found = transfers(flights(case)[1])[-1]
+    found = figures(case)[-1]
     seen = np.array([conic(*legs[-1][1:])[1] for legs in executions(case, 20)])
     for x, values in zip(found.eccentricity_vector, seen.T, strict=True):
         assert x.lo - 1e-12 <= values.min() and values.max() <= x.hi + 1e-12
-        assert x.width < 1.1 * np.ptp(values)
+        assert width(x) < 1.1 * np.ptp(values)

@@ -167,8 +167,6 @@ NOTHING = [0, 0, 0]
             [Burn(nu=(0.9, 1.1), delta_v=NOTHING), Burn(time=990, delta_v=NOTHING)],
             "burn 2 may come",
         ),
-        ([Burn(nu="0 +- 1 deg", delta_v=NOTHING)], "burn 1 .* may already be"),
-        ([Burn(time=9, delta_v=NOTHING), Burn(nu=1, delta_v=NOTHING)], "burn 2 .* circular"),
     ],
 )
 def test_a_faulty_burn_is_named(burns, message):
@@ -177,7 +175,8 @@ def test_a_faulty_burn_is_named(burns, message):
 
 
 def test_a_transfer_without_a_plane_is_named():
-    target = Satellite("a", period="4 h", e=0, nu="90 deg", i="30 deg")
+    """The target arrives straight above the burn."""
+    target = Satellite("a", period="4 h", e=0, nu="-90 deg", i="30 deg")
     chaser = circle("b", Burn(time=0, lambert="1 h"), i="10 deg")
     with pytest.raises(InputError, match="burn 1 has no Lambert solution"):
         prove(Rendezvous((target, chaser), 1, "1 h"))

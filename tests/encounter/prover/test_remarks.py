@@ -1,11 +1,16 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
+import interval_orbits
 from interval_orbits import Conjunction, Satellite
+from interval_orbits.checker.encounter.verdict import read_claim
+from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.flight.planned_burns import flights
-from interval_orbits.encounter.prover.remarks import burn_report, earth_warnings
+from interval_orbits.encounter.prover.remarks import Remarks, earth_warnings
+from interval_orbits.encounter.statement import to_statement
 
 FAR = Satellite("far", a=20000, e=0, nu=0)
 
@@ -14,6 +19,11 @@ def remarks(function, during="0 .. 2 h", mu="398600.4418 km^3/s^2", **elements):
     own = Satellite("low", **{"a": 7000, "e": 0, "nu": 0, **elements})
     problem = Conjunction((FAR, own), 1, during, mu)
     return function(problem, flights(problem))
+
+
+def burn_report(problem, both):
+    options = Options("kepler", None, None, 20, None)
+    return Remarks(problem, read_claim(to_statement(problem)), both, options, None).burns({})
 
 
 def test_only_the_arc_flown_about_the_earth_is_warned_of():
@@ -50,3 +60,12 @@ def test_without_burns_nothing_is_said_or_loaded():
     assert remarks(burn_report) == ((), {})
     code = "import sys, interval_orbits.encounter.prover.remarks; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_rendezvous_loads_neither_numba_nor_scipy(tmp_path):
+    problem = Path(interval_orbits.__file__).parent / "examples" / "fm2012-table1-row1.toml"
+    command = [sys.executable, "-X", "importtime", "-m", "interval_orbits", "prove", problem]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
+    assert "Burns, over all executions" in run.stdout and "flint" in loaded
+    assert not loaded & {"numba", "scipy"}

@@ -71,6 +71,8 @@ class Flight:
         self.problem, self.index, self._narrowed = problem.narrowed(ranges), index, ranges
         self.model = model_of(problem, index, double(hints["unit"]), hints["sense"])
         self._lead, self._burns = double(hints["lead"]), problem.burns[index]
+        plain = not any(burn.nu_from or burn.lap for burn in self._burns)
+        require(plain, "the rules for tubes have no burn with nu_from or lap")
         self._hints = [
             table(leg, "a leg", ("angle", "arcs", "earlier"), ("periapsis",))
             for leg in items(hints["legs"], "the legs")

@@ -193,7 +193,8 @@ def _burns_over(claim: Encounter, simulation: Simulation) -> int:
                 ends.append(above(ball(PacedFlights(claim).legs(index, root, hints)[-1].start)))
             except Invalid:
                 last = claim.inputs.get(f"{index + 1}.{claim.burns[index][-1].key}.time")
+                waiting = [1.0 if name.endswith(".lap") else 0.5 for name in claim.axes]
                 ends.append(
-                    float(last.hi) if last else 3 * simulation.legs(index, centre)[-1].start
+                    float(last.hi) if last else 3 * simulation.legs(index, waiting)[-1].start
                 )
     return math.ceil(1.001 * max(ends)) + 1

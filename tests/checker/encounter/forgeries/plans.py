@@ -114,9 +114,9 @@ def velocity_matched_at_an_undecided_instant():
 
 
 @forgery("sense of a planned transfer is undecided")
-def half_a_turn_between_planes():
-    """The station is back at the node after one period, opposite the inclined chaser."""
-    station = stating.satellite(period=6000, nu=180)
+def whole_turn_between_planes():
+    """The station is back at the node after one period, straight above the inclined chaser."""
+    station = stating.satellite(period=6000, nu=0)
     chaser = stating.burning(CHASER, stating.burn(time=0, lambert=6000))
     return changed(missing(), ("problem", "satellites"), [station, chaser])
 

@@ -19,7 +19,7 @@ def plan_hints(problem: Encounter) -> list[list[list[str]]] | None:
     bits, hints = precision(problem) - 64, []  # The checker's precision.
     with ctx.workprec(precision(problem)):
         for flight in nominal_flights(problem):
-            rows = [[at] for at in burn_hints(flight.legs, flight.values, flight.periapses)]
+            rows = [[at] for at in burn_hints(flight.flight(), flight.legs, flight.values)]
             for number, aim in paced(flight.aims.items()):
                 rows[number - 1].append(lead_at(aim.leg.orbit, aim.leg.angle_at(aim.time)))
                 if aim.departure is not None:
