@@ -45,12 +45,18 @@ def for_format(network: Network, path: Path) -> Network:
     return rounded(network, _PRECISIONS[suffix])
 
 
-def write_model(network: Network, path: Path) -> list[Path]:
+def require_spelling(path: Path, equations: bool) -> None:
+    if equations and _suffix(path) != ".xml":
+        raise InputError(f"{path}: only SpaceEx has rates as equations: write a .xml file")
+
+
+def write_model(network: Network, path: Path, *, equations: bool = False) -> list[Path]:
     """Write `for_format(network, path)`, whole or not at all, and return the files."""
+    require_spelling(path, equations)
     network = for_format(network, path)
     paths = model_paths(path)
     if _suffix(path) == ".xml":
-        model, configuration = spaceex_texts(network)
+        model, configuration = spaceex_texts(network, equations)
         with replacing(path) as first:
             _write(model, first)
             with replacing(paths[1]) as second:

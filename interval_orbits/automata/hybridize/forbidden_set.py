@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from interval_orbits.automata.hybridize.box_merging import Rectangle, merged, rectangles
 from interval_orbits.automata.hybridize.of_satellite import TURN_BOUNDS, LegRanges
-from interval_orbits.automata.model.automaton import Constraint, Constraints
+from interval_orbits.automata.model.automaton import Automaton, Constraint, Constraints
 from interval_orbits.automata.model.boxes import between
+from interval_orbits.automata.reach.of_satellite import satellite_reach
+from interval_orbits.automata.reach.visited_cells import visited_cells
+from interval_orbits.base.errors import InputError
 from interval_orbits.encounter.distance_set.distance_forms import Family
 from interval_orbits.encounter.distance_set.distance_set import families, track
 from interval_orbits.encounter.distance_set.paving import refinements
@@ -20,12 +24,21 @@ from interval_orbits.numerics.interval import Interval
 
 DEPTHS = range(5, 10)  # From 11 to 0.7 degrees. Other tools test every box in every location.
 GRAIN = Fraction(1, 10**9)  # Of the edges of a box, in rad.
+FEW_BOXES = 64  # Hyst copies each box for every location, and a long union overflows its stack.
 
 
 def forbidden_set(
-    problem: Encounter, angles: Sequence[str], ranges: Sequence[Sequence[LegRanges]]
+    problem: Encounter,
+    angles: Sequence[str],
+    ranges: Sequence[Sequence[LegRanges]],
+    automata: Sequence[Automaton],
+    most: int | None = None,
 ) -> tuple[tuple[Constraints, ...], list[str]]:
-    """Boxes that hold every state in the window that may break the claim, and any warnings."""
+    """Boxes that hold every state in the window that may break the claim, and any warnings.
+
+    They are merged to `most`; or else to a few, as far as that adds nothing that the two
+    `automata` may reach.
+    """
     if isinstance(problem, Rendezvous) and problem.sometime is not None:
         return (), [
             "nothing is forbidden, because a claim with `sometime` is not about every instant: "
@@ -37,33 +50,56 @@ def forbidden_set(
         for legs, angle, own in zip(families(problem), angles, ranges, strict=True)
     ]
     radius = max(_apoapsis(family) for own in flown for family in own.values())
+    grids = {
+        legs: _may_break(problem, flown[0][legs[0]], flown[1][legs[1]], radius)
+        for legs in product(*flown)
+    }
+    warnings = [text for grid in grids.values() for text in _warnings(problem, grid, radius)]
+    covers, remarks = _covers(problem, grids, automata, most)
     boxes = []
-    warnings: list[str] = []
-    for legs in product(*flown):
+    for legs, grid in grids.items():
         counts = [
             between(f"leg{index + 1}", Fraction(leg), Fraction(leg))
             for index, leg in enumerate(legs)
             if problem.satellites[index].burns
         ]
-        grid = _may_break(problem, flown[0][legs[0]], flown[1][legs[1]], radius)
-        for first, second in rectangles(grid):
+        for first, second in covers[legs]:
             arcs = _arc("nu1", *first, len(grid)), _arc("nu2", *second, len(grid))
             boxes.append((*arcs, window, *counts))
-        warnings += _warnings(problem, grid, radius)
-    return tuple(boxes), [*dict.fromkeys(warnings)]
+    return tuple(boxes), [*dict.fromkeys([*warnings, *remarks])]
 
 
-def rectangles(grid: Any) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
-    """Half-open ranges of rows and columns that tile the true entries: equal runs are joined."""
-    rows, columns = np.nonzero(np.diff(grid, axis=1, prepend=False, append=False))
-    runs: list[set[tuple[int, int]]] = [set() for _ in range(len(grid) + 1)]
-    for row, start, stop in np.column_stack([rows[::2], columns[::2], columns[1::2]]).tolist():
-        runs[row].add((start, stop))
-    began: dict[tuple[int, int], int] = {}
-    for row, own in enumerate(runs):
-        for run in sorted(began.keys() - own):
-            yield (began.pop(run), row), run
-        began |= dict.fromkeys(own - began.keys(), row)
+def _covers(
+    problem: Encounter, grids: dict[Any, Any], automata: Sequence[Automaton], most: int | None
+) -> tuple[dict[Any, list[Rectangle]], list[str]]:
+    """The boxes for each pair of legs, which gets one and its share of the rest; and warnings."""
+    covers = {legs: [*rectangles(grid)] for legs, grid in grids.items()}
+    counts = {legs: len(cover) for legs, cover in covers.items() if cover}
+    wanted, total = most or FEW_BOXES, sum(counts.values())
+    if most is not None and most < len(counts):
+        raise InputError(
+            f"boxes must be at least {len(counts)}: one for each pair of legs that has any"
+        )
+    if total <= max(wanted, len(counts)):
+        return covers, []
+    first, second = (satellite_reach(one, index) for index, one in enumerate(automata))
+    window, warnings = problem.window, []
+    for legs, count in counts.items():
+        grid = grids[legs]
+        visited = np.zeros_like(grid)
+        if legs[0] in first and legs[1] in second:
+            visited = visited_cells(
+                first[legs[0]], second[legs[1]], window.lo, window.hi, len(grid)
+            )
+        share = 1 + max(wanted - len(counts), 0) * (count - 1) // (total - len(counts))
+        covers[legs] = merged(grid, visited, share, insist=most is not None)
+        allowed = visited & ~grid
+        if any(allowed[slice(*rows), slice(*columns)].any() for rows, columns in covers[legs]):
+            warnings.append(
+                f"the forbidden set, merged to at most {most}, has boxes with more states that "
+                "the model may reach, so another tool may find it reachable though the claim holds"
+            )
+    return covers, warnings
 
 
 def _legs_flown(problem: Encounter, legs: Sequence[LegRanges]) -> list[int]:

@@ -3,10 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from interval_orbits.automata.formats.writing import for_format, grain, model_paths, write_model
+from interval_orbits.automata.formats.writing import (
+    for_format,
+    grain,
+    model_paths,
+    require_spelling,
+    write_model,
+)
 from interval_orbits.automata.hybridize.accuracy import Accuracy, accuracy, summary
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.problem import Flow
@@ -69,9 +76,16 @@ class Model(Pictured):
 
     @isolated()
     def write(
-        self, path: FilePath, *, timeout: float = 300.0, progress: Progress | None = None
+        self,
+        path: FilePath,
+        *,
+        equations: bool = False,
+        timeout: float = 300.0,
+        progress: Progress | None = None,
     ) -> "Model":
         """Write the model, rounded for the format that the suffix names, and `PATH.cert.json`.
+
+        With `equations`, a SpaceEx model has x' == c + e for each rectangular rate, as Hyst needs.
 
         Returns the model as written. If the checker does not accept that it is sound within
         `timeout` seconds of search, UndecidedError is raised and nothing is written.
@@ -82,6 +96,7 @@ class Model(Pictured):
         path = Path(path)
         files = output_paths(path)
         require_writable(files, ())
+        require_spelling(path, equations)
         components = self.components
         if grain(path) > _FINE_GRAIN:
             # Cells cannot be rounded once their rates are bounded, so they are cut again.
@@ -97,7 +112,7 @@ class Model(Pictured):
         )
         with replacing(files[-1]) as scratch:
             write_certificate(result.certificate, scratch)
-            write_model(written.network, path)
+            write_model(written.network, path, equations=equations)
         return written
 
     def __str__(self) -> str:
@@ -124,12 +139,14 @@ def hybridize(
     error: Any = None,
     dynamics: str = "rectangular",
     form: str = "product",
+    boxes: int | None = None,
 ) -> Model:
     """Abstract a flow, a conjunction or a rendezvous to a hybrid automaton with linear dynamics.
 
     `cell` is the greatest side of a cell; or `error` is the greatest distance between the two
     bounds on a rate, and the cells adapt to it. `dynamics` is "rectangular" or "affine". `form` is
-    "product", for one automaton, or "compositional", for one for each satellite.
+    "product", for one automaton, or "compositional", for one for each satellite. `boxes` is the
+    most that the forbidden set may have, even if it must then take in states that are reachable.
     """
     if not isinstance(problem, Flow | Encounter):
         raise InputError("hybridize needs a flow, a conjunction or a rendezvous, as load returns")
@@ -139,16 +156,20 @@ def hybridize(
         require_plain(problem)
     if form not in FORMS:
         raise InputError(f"form must be {' or '.join(FORMS)}, not {form!r}")
+    if boxes is not None and (not isinstance(boxes, Integral) or boxes is True or boxes < 1):
+        raise InputError(f"boxes must be a whole number, 1 or more, not {boxes!r}")
+    if boxes is not None and isinstance(problem, Flow):
+        raise InputError("boxes is for two satellites: a flow has no forbidden set")
     from interval_orbits.automata.model.product import require_product_fits
 
-    build = partial(_components, problem, cell=cell, error=error, dynamics=dynamics)
+    build = partial(_components, problem, boxes, cell=cell, error=error, dynamics=dynamics)
     components, warnings = build()
     if form == "product":
         require_product_fits(components)
     return Model(problem, components, dynamics, form, warnings, build)
 
 
-def _components(problem: Any, **options: Any) -> tuple[Network, tuple[str, ...]]:
+def _components(problem: Any, boxes: int | None, **options: Any) -> tuple[Network, tuple[str, ...]]:
     if isinstance(problem, Flow):
         from interval_orbits.automata.hybridize.of_ode import flow_model
 
@@ -156,5 +177,6 @@ def _components(problem: Any, **options: Any) -> tuple[Network, tuple[str, ...]]
     from interval_orbits.automata.hybridize.of_encounter import encounter_model
     from interval_orbits.automata.prover.leg_ranges import leg_ranges
 
-    network, warnings = encounter_model(problem, ranges=partial(leg_ranges, problem), **options)
+    ranges = partial(leg_ranges, problem)
+    network, warnings = encounter_model(problem, ranges=ranges, boxes=boxes, **options)
     return network, tuple(warnings)

@@ -37,11 +37,12 @@ def encounter_model(
     product: bool = False,
     angle: str = "auto",
     digits: int = DIGITS,
+    boxes: int | None = None,
 ) -> tuple[Network, list[str]]:
     """The model, and warnings about it.
 
     `ranges` encloses each satellite's legs over all inputs, for a choice of each one's angle.
-    `digits` are those to which 2 pi is rounded.
+    `digits` are those to which 2 pi is rounded, and `boxes` is the most that are forbidden.
     """
     if angle not in ANGLES:
         raise InputError(f"angle must be auto, true or running, not {angle!r}")
@@ -62,7 +63,7 @@ def encounter_model(
     network = Network(problem.title, parts, horizon=last - first, angles=angles)
     if product:
         network = product_of(network)
-    forbidden, warnings = forbidden_set(problem, angles, legs)
+    forbidden, warnings = forbidden_set(problem, angles, legs, parts, boxes)
     return replace(network, forbidden=forbidden), warnings
 
 

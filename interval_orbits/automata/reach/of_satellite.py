@@ -4,12 +4,13 @@ No motion overtakes the one that always takes the greatest rate, or falls behind
 takes the least. Both solve x' = a x + b in each cell, so nothing but rounding is lost.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from flint import arb, ctx
 
@@ -65,6 +66,14 @@ class Front:
     def _crossings(self) -> list[Fraction | None]:
         return [self._crossing(stretch, stretch.start) for stretch in self.stretches]
 
+    @cached_property
+    def _elapsed(self) -> list[Fraction]:
+        """From the angle 0 to each stretch and to the wrap; empty if the motion may stop."""
+        times = [x for x in self._crossings if x is not None]
+        return (
+            [*accumulate(times, initial=Fraction(0))] if len(times) == len(self.stretches) else []
+        )
+
     def follow(self, x: Fraction, time: Fraction) -> tuple[int, Fraction]:
         """The wraps done, and a bound on the angle, this long after the angle x."""
         x = min(x, self.stretches[-1].stop)
@@ -72,11 +81,13 @@ class Front:
         crossing = self._crossing(self.stretches[k], x)
         while crossing is not None and crossing < time:
             time, k = time - crossing, (k + 1) % len(self.stretches)
+            elapsed = self._elapsed
             if k == 0:
-                whole = 0
-                if None not in self._crossings:
-                    whole, time = divmod(time, sum(filter(None, self._crossings)))
+                whole, time = divmod(time, elapsed[-1]) if elapsed else (0, time)
                 laps += 1 + whole
+            if elapsed:  # Skip to the stretch in which the time ends, or else the last of the lap.
+                last = bisect_left(elapsed, elapsed[k] + time, k + 1, len(self.stretches)) - 1
+                time, k = time - (elapsed[last] - elapsed[k]), last
             x, crossing = self.stretches[k].start, self._crossings[k]
         return laps, min(self.stretches[k].after(x, time)[self.side], self.stretches[k].stop)
 
@@ -89,6 +100,10 @@ class LegReach:
     lead: Front
     entries: frozenset[tuple[Ends, Ends]]
     until: Fraction
+
+    @cached_property
+    def greatest_rate(self) -> Fraction:
+        return max(x.slope * at + x.offset for x in self.lead.stretches for at in (x.start, x.stop))
 
     def arcs(self, time: Fraction) -> list[Ends]:
         """Disjoint arcs from 0 to 2 pi that hold every execution that is on the leg then."""

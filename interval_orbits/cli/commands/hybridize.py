@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from interval_orbits.api.load import load
+from interval_orbits.automata.formats.writing import require_spelling
 from interval_orbits.automata.hybridize.hybridize import Model, hybridize, output_paths
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.files.atomic_write import require_writable
@@ -43,15 +44,18 @@ def run(arguments: Namespace) -> Status:
 def _write(arguments: Namespace) -> Model:
     path = Path(arguments.output)
     require_writable(output_paths(path), [arguments.file])
+    require_spelling(path, arguments.equations)
     if arguments.plot is not None:
         picture_paths([arguments.file], arguments.plot)
     if arguments.dynamics == "affine" and path.suffix.lower() == ".hy":
         raise InputError("HyTech takes only rectangular dynamics: write a .xml or .pha file")
-    options = {name: getattr(arguments, name) for name in ("cell", "error", "dynamics", "form")}
+    names = ("cell", "error", "dynamics", "form", "boxes")
+    options = {name: getattr(arguments, name) for name in names}
     end = time.monotonic() + arguments.timeout
     with closing(ProgressBar(1)) as bar, hard_stop(arguments.timeout):
         model = hybridize(load(arguments.file), **options)
-        return model.write(path, timeout=end - time.monotonic(), progress=bar.update)
+        left = end - time.monotonic()
+        return model.write(path, equations=arguments.equations, timeout=left, progress=bar.update)
 
 
 def _announce(file: str, model: Model, as_json: bool) -> None:

@@ -37,6 +37,12 @@ def add_hybridize(commands: Any) -> None:
         default="product",
         help="one automaton, or one for each satellite (default: product)",
     )
+    add(
+        "--equations",
+        action="store_true",
+        help="write each rate of a .xml model as x' == c + e with e bounded, as Hyst needs",
+    )
+    add("--boxes", type=int, metavar="N", help="merge the forbidden set to at most N boxes")
     add_timeout(parser, "give up after this long, and write nothing")
     add("--plot", metavar="PICTURE", help="also draw the model: .png, .svg or .pdf")
     add_json(parser)

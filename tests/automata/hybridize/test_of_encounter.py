@@ -9,7 +9,7 @@ import pytest
 from encounter.random_executions import fly, planned, states, value
 
 from interval_orbits import hybridize, load
-from interval_orbits.automata.hybridize.forbidden_set import rectangles
+from interval_orbits.automata.hybridize.box_merging import merged, rectangles
 from interval_orbits.automata.hybridize.of_encounter import encounter_model
 from interval_orbits.automata.model.variable_bounds import ends
 from interval_orbits.automata.prover.certify_model import certify_model
@@ -40,8 +40,50 @@ def test_rectangles_tile_a_grid_exactly():
     assert [*rectangles(np.ones((8, 8), dtype=bool))] == [((0, 8), (0, 8))]
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("most", [1, 5, 20, 1000])
+def test_merged_boxes_cover_the_grid_and_spare_what_they_can(seed, most):
+    rng = np.random.default_rng(seed)
+    grid, spared = rng.random((16, 16)) < seed / 6, rng.random((16, 16)) < 0.05
+    for insist in (False, True):
+        boxes, covered = merged(grid, spared, most, insist=insist), np.zeros_like(grid)
+        for rows, columns in boxes:
+            covered[slice(*rows), slice(*columns)] = True
+        assert covered[grid].all()
+        assert len(boxes) <= most if insist else not (covered & spared & ~grid).any()
+        assert most < 1000 or (covered == grid).all()
+
+
+def test_merging_keeps_every_box_and_adds_no_state_that_the_model_reaches():
+    problem, names = example("fm2012-table1-row1"), ("nu1", "nu2", "t", "leg2")
+    made = [hybridize(problem, cell="10 deg", form="compositional", boxes=n) for n in (10**6, None)]
+    fine, few = (
+        np.array([[ends(box, x) for x in names] for box in one.network.forbidden], float)
+        for one in made
+    )
+    assert len(few) <= 100 < 1000 < len(fine) and not made[1].warnings
+    inside = (few[..., 0] <= fine[:, None, :, 0]) & (fine[:, None, :, 1] <= few[..., 1])
+    assert inside.all(axis=2).any(axis=1).all()
+    for time in range(4010, 4811, 7):
+        for box in made[1].reach(time):
+            lo, hi = np.array([[box[x].lo, box[x].hi] for x in names[:2]], float).T
+            assert not ((few[:, :2, 0] <= hi) & (lo <= few[:, :2, 1])).all(axis=1).any()
+
+
+def test_a_limit_on_boxes_is_kept_with_a_warning_and_a_sound_model():
+    made = hybridize(example("fm2012-table1-row1"), cell="60 deg", form="compositional", boxes=3)
+    assert len(made.network.forbidden) <= 3 and "merged to at most 3" in made.warnings[0]
+    assert certify_model(made.components, made.problem, timeout=60).verdict == "sound"
+
+
+@pytest.mark.parametrize("boxes", [0, -1, 2.5, "9", True])
+def test_boxes_must_be_a_count(boxes):
+    with pytest.raises(InputError, match="whole number"):
+        hybridize(example("fm2012-figure3"), boxes=boxes)
+
+
 def test_the_forbidden_set_holds_the_near_pairs_and_no_distant_one():
-    network, warnings = model(example("fm2012-figure3"))
+    network, warnings = model(example("fm2012-figure3"), boxes=10**6)
     problem, rng = example("fm2012-figure3"), np.random.default_rng(1)
     boxes = np.array([[ends(b, x) for x in ("nu1", "nu2")] for b in network.forbidden], float)
     angles = rng.uniform(0, 2 * np.pi, (3000, 2))

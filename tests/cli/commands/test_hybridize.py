@@ -1,3 +1,5 @@
+import re
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +7,7 @@ import pytest
 from automata.formats.model_reading import holds, read_model
 from scipy.integrate import solve_ivp
 
-from interval_orbits import UndecidedError, hybridize, load
+from interval_orbits import InputError, UndecidedError, audit, hybridize, load
 
 FLOW = """
 kind = "flow"
@@ -82,3 +84,29 @@ def test_a_model_that_is_not_certified_is_not_written(cli):
         hybridize(load("flow.toml")).write("m.xml", timeout=1e-9)
     assert cli("hybridize", "flow.toml", "-o", "m.xml", "--timeout", "1e-9").status == 3
     assert {path.suffix for path in Path().iterdir()} == {".toml"}
+
+
+@pytest.mark.parametrize("form", ["flow", "product", "compositional"])
+def test_rectangular_rates_as_equations_are_read_back_as_the_same_sound_model(cli, form):
+    problem, options = "flow.toml", ["--cell", "1"]
+    if form != "flow":
+        problem = str(files("interval_orbits.examples") / "fm2012-table1-row1.toml")
+        options = ["--cell", "120 deg", "--form", form, "--boxes", "1"]
+    assert cli("hybridize", problem, "-o", "m.xml", "--equations", *options).status == 0
+    assert cli("hybridize", problem, "-o", "plain.xml", *options).status == 0
+    flows = re.findall("<flow>(.*)</flow>", Path("m.xml").read_text(encoding="ascii"))
+    assert flows and all("_error" in x and "&gt;" not in x and "&lt;" not in x for x in flows)
+    assert cli("check", "m.xml.cert.json").status == 0
+    read, plain = (audit(name, problem) for name in ("m.xml", "plain.xml"))
+    assert read.verdict == "sound" and read.judged == plain.judged
+    assert read.slack == plain.slack
+
+
+def test_equations_need_spaceex_and_boxes_need_satellites(cli):
+    model = hybridize(load("flow.toml"), cell=1)
+    with pytest.raises(InputError, match="only SpaceEx"):
+        model.write("m.pha", equations=True)
+    with pytest.raises(InputError, match="no forbidden set"):
+        hybridize(load("flow.toml"), boxes=5)
+    assert cli("hybridize", "flow.toml", "-o", "m.hy", "--equations").status != 0
+    assert not list(Path().glob("m.*"))

@@ -41,14 +41,14 @@ def spaceex_identifiers() -> Identifiers:
     return Identifiers(_KEYWORDS)
 
 
-def spaceex_texts(network: Network) -> tuple[Iterator[str], Iterator[str]]:
-    """The model and its configuration."""
+def spaceex_texts(network: Network, equations: bool = False) -> tuple[Iterator[str], Iterator[str]]:
+    """The model and its configuration. Affine rates are always `equations`."""
     identifiers = spaceex_identifiers()
     syntax = Syntax(identifiers.for_variables(network))
     flows = distinct(place.flow for part in network.automata for place in part.locations)
-    affine = any(map(is_affine, flows))
-    # The support-function scenarios take only equations, so there each inclusion gets an input.
-    inexact = {name for flow in flows if affine and flow.lo != flow.hi for name in primed(flow)}
+    equations = equations or any(map(is_affine, flows))
+    # Hyst and the support-function scenarios take only equations: each inclusion gets an input.
+    inexact = {name for flow in flows if equations and flow.lo != flow.hi for name in primed(flow)}
     components = []
     for automaton in network.automata:
         name = identifiers.new(automaton.name)
@@ -59,17 +59,17 @@ def spaceex_texts(network: Network) -> tuple[Iterator[str], Iterator[str]]:
         instance = identifiers.new(f"{name}_1")
         label = identifiers.new(f"{name}_jump")
         components.append(_Component(automaton, name, instance, label, places, own, errors))
-    model = _model(network, components, syntax, affine)
-    return model, _configuration(network, components, syntax, affine)
+    model = _model(network, components, syntax, equations)
+    return model, _configuration(network, components, syntax, equations)
 
 
 def _model(
-    network: Network, components: list[_Component], syntax: Syntax, affine: bool
+    network: Network, components: list[_Component], syntax: Syntax, equations: bool
 ) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="iso-8859-1"?>\n'
     yield f'<sspaceex xmlns="{_NAMESPACE}" version="0.2" math="SpaceEx">\n'
     for component in components:
-        yield from _component(component, syntax, affine)
+        yield from _component(component, syntax, equations)
     printable = "".join(letter if letter.isprintable() else " " for letter in network.title)
     title = escape(printable).encode("ascii", "xmlcharrefreplace").decode()
     yield f'  <component id="system">\n    <note>{title}</note>\n'
@@ -92,10 +92,10 @@ def _parameter(name: str, controlled: bool) -> str:
     )
 
 
-def _component(component: _Component, syntax: Syntax, affine: bool) -> Iterator[str]:
+def _component(component: _Component, syntax: Syntax, equations: bool) -> Iterator[str]:
     automaton = component.automaton
     spell = Conjunctions(lambda c: _escaped(syntax.relations(c)), " &amp; ", "")
-    rates = Conjunctions(lambda flow: _rate(flow, component, syntax, affine), " &amp; ", "")
+    rates = Conjunctions(lambda flow: _rate(flow, component, syntax, equations), " &amp; ", "")
     errors = Conjunctions(lambda flow: _error_bounds(flow, component), " &amp; ", "")
     yield f'  <component id="{component.name}">\n'
     yield from (_parameter(syntax.names[x], x in component.own) for x in automaton.variables)
@@ -125,10 +125,10 @@ def _element(tag: str, text: str) -> str:
     return f"      <{tag}>{text}</{tag}>\n" if text else ""
 
 
-def _rate(flow: Constraint, component: _Component, syntax: Syntax, affine: bool) -> list[str]:
+def _rate(flow: Constraint, component: _Component, syntax: Syntax, equations: bool) -> list[str]:
     if primed(flow) and not set(primed(flow)) & set(component.own):
         return []  # The owner of a shared clock states its rate.
-    if not affine:
+    if not equations:
         return _escaped(syntax.relations(flow))
     name, slopes, centre, _ = _solved(flow)
     error = f" + {component.errors[name]}" if name in component.errors else ""
@@ -146,7 +146,7 @@ def _error_bounds(flow: Constraint, component: _Component) -> list[str]:
 def _solved(flow: Constraint) -> tuple[str, list[tuple[str, Fraction]], Fraction, Fraction]:
     """The parts of x' = slopes . state + centre ± radius."""
     if len(primed(flow)) != 1 or flow.lo is None or flow.hi is None:
-        raise InputError("in SpaceEx, affine dynamics must bound each rate alone, on both sides")
+        raise InputError("in SpaceEx, equations must bound each rate alone, on both sides")
     (name,) = primed(flow)
     terms = dict(flow.terms)
     lead = terms.pop(name + "'")
@@ -155,7 +155,7 @@ def _solved(flow: Constraint) -> tuple[str, list[tuple[str, Fraction]], Fraction
 
 
 def _configuration(
-    network: Network, components: list[_Component], syntax: Syntax, affine: bool
+    network: Network, components: list[_Component], syntax: Syntax, equations: bool
 ) -> Iterator[str]:
     spell = Conjunctions(syntax.relations, " & ", "true")
     starts = [
@@ -170,9 +170,9 @@ def _configuration(
         "system": "system",
         "initially": _union([" & ".join(choice) for choice in product(*starts)]),
         "forbidden": _union([spell(bad) for bad in network.forbidden]) if network.forbidden else "",
-        "scenario": "stc" if affine else "phaver",
+        "scenario": "stc" if equations else "phaver",
         "directions": "oct",
-        "set-aggregation": "chull" if affine else "none",
+        "set-aggregation": "chull" if equations else "none",
         "sampling-time": f"{float(horizon) / 1000:.3g}",
         "flowpipe-tolerance": "0.001",
         "time-horizon": str(math.ceil(horizon)),
