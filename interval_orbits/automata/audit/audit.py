@@ -34,10 +34,10 @@ from interval_orbits.automata.formats.writing import (
 from interval_orbits.automata.hybridize.hybridize import Model
 from interval_orbits.automata.model.automaton import Constraints
 from interval_orbits.automata.problem import Flow
-from interval_orbits.automata.prover.flow_extremes import flow_extremes
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.files.atomic_write import require_writable
 from interval_orbits.base.files.read_text import FilePath
+from interval_orbits.base.gc_pause import without_collection
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.quantities.error_wording import place
@@ -109,7 +109,7 @@ class Audited(Pictured):
     @cached_property
     @isolated()
     def _extremes(self) -> dict:
-        return flow_extremes(self._judgement.search)
+        return self._judgement.extremes.all()
 
     @cached_property
     @isolated()
@@ -156,6 +156,7 @@ class Audited(Pictured):
                 return Repair(tuple(write_model(network, path)), count, left)
         raise UndecidedError(f"the widened model was not proved sound, but is {result.verdict}")
 
+    @without_collection()
     def __str__(self) -> str:
         case = self._case
         automata = case.network.automata
@@ -201,6 +202,7 @@ def _is_table(path: Path) -> bool:
     return path.suffix.lower() == ".csv"
 
 
+@without_collection()
 def audit_model(
     model: Any, against: Any, reading: Reading, options: Options, load: Callable[[Path], Any]
 ) -> Audited:

@@ -95,16 +95,28 @@ def survey(
 
 def _slacks(audit: Audit, extremes: Mapping[FlowKey, Extremes], unsound: set) -> Iterator[tuple]:
     rooms: dict[tuple, tuple[list[float], list[float]]] = {}
+    known: dict[int, tuple | None] = {}  # By identity: many locations share their extremes.
     for (index, place, _), one in extremes.items():
-        if (index, place) not in unsound and (over := _excess(one.allowed, one.outer)) is not None:
-            name, scale = _rate(one.subject)
-            lower, upper = rooms.setdefault((index, place, name), ([], []))
-            lower.append(_down(-over * scale) if over < 0 else 0.0)
-            if (reached := _excess(one.allowed, one.attained)) is not None:
-                upper.append(abs(_down(reached * scale)))
+        if (index, place) in unsound:
+            continue
+        if id(one) not in known:
+            known[id(one)] = _room(one)
+        if (room := known[id(one)]) is not None:
+            lower, upper = rooms.setdefault((index, place, room[0]), ([], []))
+            lower += room[1]
+            upper += room[2]
     for (index, place, name), (lower, upper) in rooms.items():
         model, sizes = audit.models[index], (min(lower), min(upper, default=None))
         yield (index, place), Slack(model.name, model.locations[place].name, name, *sizes)
+
+
+def _room(one: Extremes) -> tuple[str | None, list[float], list[float]] | None:
+    """The rate, the least that its slack is, and the most if that is known."""
+    if (over := _excess(one.allowed, one.outer)) is None:
+        return None
+    (name, scale), reached = _rate(one.subject), _excess(one.allowed, one.attained)
+    most = [] if reached is None else [abs(_down(reached * scale))]
+    return name, [_down(-over * scale) if over < 0 else 0.0], most
 
 
 def _findings(audit: Audit, claimed: list[dict], extremes: Mapping) -> Iterator[tuple]:
@@ -231,12 +243,11 @@ def _rate(terms: Any) -> tuple[str | None, Fraction]:
 
 def _excess(allowed: tuple, outer: tuple) -> Fraction | None:
     """How far a range may reach past the allowed one. It is negative if there is room."""
-    sides = [
-        (sign, a, x) for sign, a, x in zip((-1, 1), allowed, outer, strict=True) if a is not None
-    ]
-    if not sides or any(x is None for _, _, x in sides):
+    (lo, hi), (least, most) = allowed, outer
+    if (lo is not None and least is None) or (hi is not None and most is None):
         return None
-    return max(sign * (x - a) for sign, a, x in sides)
+    sides = ([] if lo is None else [lo - least]) + ([] if hi is None else [most - hi])
+    return max(sides, default=None)
 
 
 def _digits(a: Fraction, b: Fraction) -> int:

@@ -15,7 +15,7 @@ from interval_orbits.automata.model.automaton import (
     Transition,
 )
 from interval_orbits.automata.prover.certify_model import ModelSearch
-from interval_orbits.automata.prover.flow_extremes import flow_extremes
+from interval_orbits.automata.prover.flow_extremes import FlowExtremes
 from interval_orbits.automata.prover.statement import Match, Terms
 from interval_orbits.automata.statement import from_statement
 from interval_orbits.automata.switched_odes import Switched
@@ -42,7 +42,7 @@ def revisit(certificate: dict[str, Any]) -> tuple[Network, Survey]:
     claimed = certificate["proof"].get("findings", [])
     with ctx.workprec(PRECISION):
         audit = Audit(statement, certificate["proof"].get("plan"), refuting=True)
-    return network, survey(audit, claimed, flow_extremes(search), unsettled)
+    return network, survey(audit, claimed, FlowExtremes(search).all(), unsettled)
 
 
 def _network(statement: dict[str, Any]) -> Network:

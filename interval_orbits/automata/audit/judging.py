@@ -9,6 +9,7 @@ from interval_orbits.automata.audit.stand_in_questions import probes, with_stand
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.model.boxes import FREE, box_of
 from interval_orbits.automata.prover.certify_model import ModelSearch
+from interval_orbits.automata.prover.flow_extremes import FlowExtremes
 from interval_orbits.automata.prover.statement import Terms
 from interval_orbits.checker.automata.statement import Audit
 from interval_orbits.checker.automata.verdict import open_corner
@@ -25,6 +26,7 @@ class Judgement:
     search: ModelSearch
     audit: Audit
     result: Result
+    extremes: FlowExtremes
 
     @property
     def settled(self) -> Case:
@@ -48,7 +50,7 @@ def judge(case: Case, options: Options) -> Judgement:
             left = {x: why for x, why in case.obstacles.items() if x not in faulty}
             terms = replace(terms, judged=[x for x in judged if x not in left])
             case = replace(case, terms=terms, obstacles=left)
-            return Judgement(case, search, search.audit, search.result())
+            return _checked(case, search, search)
     search = _search(case, case.network, case.terms, options, refuting=False)
     if hurried:  # A proof counts on less of the model than a refutation must allow for.
         search.doubt_findings(lambda _: True)
@@ -56,12 +58,18 @@ def judge(case: Case, options: Options) -> Judgement:
         probe = _search(case, network, terms, options, refuting=True)
         if probe.outcome.findings:
             case = replace(case, notes=(*case.notes, note))
-            return Judgement(case, search, probe.audit, probe.result())
-    result = search.result()
+            return _checked(case, search, probe)
+    judgement = _checked(case, search, search)
+    result = judgement.result
     proof = result.certificate["proof"] if result.certificate else {}
     if result.verdict == "sound" and (why := open_corner(search.audit, proof["cover"])):
         case = case.barring("borders", why)
-    return Judgement(case, search, search.audit, result)
+    return replace(judgement, case=case)
+
+
+def _checked(case: Case, search: ModelSearch, deciding: ModelSearch) -> Judgement:
+    extremes = FlowExtremes(search)
+    return Judgement(case, search, deciding.audit, deciding.result(extremes.steps), extremes)
 
 
 def _search(

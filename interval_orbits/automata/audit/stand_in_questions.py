@@ -14,7 +14,7 @@ from interval_orbits.automata.audit.aspects import (
 )
 from interval_orbits.automata.audit.case import Case
 from interval_orbits.automata.formats.projection import without_variables
-from interval_orbits.automata.model.automaton import Network
+from interval_orbits.automata.model.automaton import Location, Network
 from interval_orbits.automata.model.boxes import FREE, Box, box_of, hull, is_empty, meet
 from interval_orbits.automata.problem import Flow
 from interval_orbits.automata.prover.certify_model import ModelSearch
@@ -29,7 +29,7 @@ def with_stand_ins(case: Case, options: Options) -> Case:
         # Whatever its start may be, a model that starts everywhere has it.
         wider = replace(case, terms=replace(case.terms, anywhere=True))
         terms = _only(wider.terms, ["initial"])
-        if ModelSearch(case.network, case.system, terms, options).outcome.proof:
+        if ModelSearch(_cells_alone(case.network), case.system, terms, options).outcome.proof:
             case = wider
         else:
             case = case.barring("initial", "the true system states no initial set")
@@ -72,6 +72,19 @@ def probes(case: Case, options: Options) -> Iterator[tuple[Network, Terms, str]]
         if aspects and _is_box(case, extent := _extent(case, free), options):
             note = f"{no_domain(free, matching)}, so faults were sought in the box around the cells"
             yield network, replace(_only(case.terms, aspects), extent=extent), note
+
+
+def _cells_alone(network: Network) -> Network:
+    """Without what has no bearing on where the model starts: flows, and unhurried transitions."""
+    automata = (
+        replace(
+            part,
+            locations=tuple(Location(x.name, x.invariant, mode=x.mode) for x in part.locations),
+            transitions=tuple(x for x in part.transitions if x.urgent),
+        )
+        for part in network.automata
+    )
+    return replace(network, automata=tuple(automata))
 
 
 def _only(terms: Terms, aspects: list[str]) -> Terms:

@@ -76,7 +76,7 @@ def negation(union: Alternatives, where: Snippet) -> Alternatives:
 
 
 def _size(factors: Sequence[Alternatives]) -> int:
-    longest = (max(map(len, factor), default=0) for factor in factors)
+    longest = [len(x[0]) if len(x) == 1 else max(map(len, x), default=0) for x in factors]
     return prod(map(len, factors)) * sum(longest)
 
 
@@ -125,9 +125,14 @@ def _split(snippet: Snippet, separator: re.Pattern[str]) -> list[Snippet]:
         passed, seen = text[seen : match.start()], match.end()
         level += passed.count("(") + passed.count("[") - passed.count(")") - passed.count("]")
         if level == 0:
-            pieces.append(snippet.part(begin, match.start()).stripped())
+            pieces.append(_stripped_part(snippet, begin, match.start()))
             begin = seen
-    return [*pieces, snippet.part(begin).stripped()]
+    return [*pieces, _stripped_part(snippet, begin, len(text))]
+
+
+def _stripped_part(snippet: Snippet, begin: int, end: int) -> Snippet:
+    text = snippet.text[begin:end].lstrip()
+    return snippet.part(end - len(text), end - len(text) + len(text.rstrip()))
 
 
 def _is_bracketed(text: str) -> bool:

@@ -1,19 +1,22 @@
 """Prove that a model holds every execution of a system, or find where it does not."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from flint import ctx
 
 from interval_orbits.automata.model.automaton import Network
-from interval_orbits.automata.prover.counterexample import short_witness
+from interval_orbits.automata.prover.counterexample import miss_at, probe_offsets, short_witness
 from interval_orbits.automata.prover.forbidden_cover import forbidden_proof
 from interval_orbits.automata.prover.least_value import Descent, descents
 from interval_orbits.automata.prover.leg_ranges import model_leads
 from interval_orbits.automata.prover.obligation_bounds import signature, true_point
+from interval_orbits.automata.prover.places import Place, places_of, structure_covers
+from interval_orbits.automata.prover.second_core import Aside
 from interval_orbits.automata.prover.settle_obligation import Settled, settle
 from interval_orbits.automata.prover.statement import Match, Terms, audit_statement
 from interval_orbits.automata.prover.unforbidden_breach import breach_in, execution_at, flown_breach
@@ -31,12 +34,13 @@ from interval_orbits.common.result import Result, certify
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter
+from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
 from interval_orbits.encounter.prover.float_hints import Simulation, largest, point_in
-from interval_orbits.encounter.prover.plan_hints import plan_hints
 from interval_orbits.encounter.prover.preconditions import admit
 
 MOST_PIECES = 200  # Of the satellites' inputs.
 MOST_PIECES_IF_UNSOUND = 8  # More could add findings, but not change the verdict.
+MANY_LOCATIONS = 500  # From which a second core repays its start.
 
 Key = tuple[int, str, int, int]  # The automaton, the aspect, the place and the obligation there.
 
@@ -101,7 +105,17 @@ class ModelSearch:
             self.outcome.open[key] = Settled()
 
     @without_collection()
-    def result(self) -> Result:
+    def result(self, meanwhile: Iterable[Any] = ()) -> Result:
+        """If a second core checks the proof, this one takes steps of `meanwhile` until then."""
+        with ctx.workprec(PRECISION), Aside(self._checked, self.is_large) as aside:
+            result = aside.answer(meanwhile)
+        return self._checked() if result is None else result
+
+    @property
+    def is_large(self) -> bool:
+        return sum(len(model.locations) for model in self.audit.models) >= MANY_LOCATIONS
+
+    def _checked(self) -> Result:
         outcome, plan = self.outcome, {} if self._plan is None else {"plan": self._plan}
         if outcome.findings:
             findings = sorted(outcome.findings.values(), key=lambda x: repr(x.get("inputs")))
@@ -133,7 +147,7 @@ class ModelSearch:
         """The judges of a few single executions of satellites, with those of the findings."""
         assert self.audit.encounter is not None
         whole = (WHOLE,) * len(self.audit.encounter.axes)
-        probes = (self._execution(whole, x) for x in _probes(len(whole) - 1)[:9])
+        probes = (self._execution(whole, x) for x in probe_offsets(len(whole) - 1)[:9])
         tried = [*probes, *self.outcome.findings.values()]
         for execution in {repr(x["inputs"]): x for x in tried}.values():
             with suppress(Invalid):
@@ -179,7 +193,9 @@ class ModelSearch:
         """Its part of the proof. If the model is unsound already, only a quick look is taken."""
         audit, simulation, options = self.audit, self._simulation, self._options
         assert audit.encounter is not None and simulation is not None
-        starts = ([(x + 1) / 2 for x in probe] for probe in _probes(len(audit.encounter.axes) - 1))
+        starts = (
+            [(x + 1) / 2 for x in probe] for probe in probe_offsets(len(audit.encounter.axes) - 1)
+        )
         found = flown_breach(audit, simulation, islice(starts, 9), options)
         if found is None and not self.outcome.findings:
             proof, pieces = forbidden_proof(audit, simulation, options)
@@ -191,34 +207,45 @@ class ModelSearch:
             self.outcome.findings[0, "forbidden", 0, found["obligation"]] = found
         return {}
 
-    def obligations(self, judges: list[Judge]) -> Iterator[tuple[Key, Judge, Obligation]]:
-        """In the order in which the checker wants their covers."""
-        aspects = [aspect for aspect in ASPECTS if aspect in self.audit.judged]
-        for index, judge in enumerate(judges):
-            for count, aspect in enumerate(aspects):
-                places = judge.places(aspect)
-                for place in places:
-                    done = (index + (count + place / len(places)) / len(aspects)) / len(judges)
-                    self._options.report(done, aspect)
-                    for number, obligation in enumerate(judge.obligations(aspect, place)):
-                        yield (index, aspect, place, number), judge, obligation
-
     def _settle_all(self, judges: list[Judge], outcome: Outcome) -> tuple[list | None, dict]:
+        """A second core may prove the structure while this one does the flows."""
         covers: list = []
         doubts: dict[Key, Settled] = {}
-        for key, judge, obligation in self.obligations(judges):
-            if key in outcome.findings:
-                continue
-            if self._options.expired():
-                self.is_late = True
-                return covers, doubts | {key: Settled()}
-            settled = self._settle(key, judge, obligation)
-            covers.append(settled.steps)
-            if settled.witness is not None and self._simulation is None:
-                outcome.findings[key] = self._finding(key, judge, obligation, settled.witness)
-            elif settled.steps is None:
-                doubts[key] = settled
+        judged = self.audit.judged
+        structure = partial(structure_covers, judges, judged, self._options.expired)
+        with Aside(structure, self.is_large and "flows" in judged and len(judged) > 1) as aside:
+            proved: dict[Place, list] | None = None
+            for where, done in places_of(judges, judged):
+                index, aspect, place = where
+                self._options.report(done, aspect)
+                if aspect != "flows" and proved is None:
+                    proved = aside.answer(self._ahead(judges[index])) or {}
+                if proved and where in proved:
+                    covers += proved[where]
+                    continue
+                judge = judges[index]
+                for number, obligation in enumerate(judge.obligations(aspect, place)):
+                    if (key := (*where, number)) in outcome.findings:
+                        continue
+                    if self._options.expired():
+                        self.is_late = True
+                        return covers, doubts | {key: Settled()}
+                    settled = self._settle(key, judge, obligation)
+                    covers.append(settled.steps)
+                    if settled.witness is not None and self._simulation is None:
+                        outcome.findings[key] = self._finding(
+                            key, judge, obligation, settled.witness
+                        )
+                    elif settled.steps is None:
+                        doubts[key] = settled
         return covers, doubts
+
+    def _ahead(self, judge: Judge) -> Iterator[Any]:
+        """Steps that find the extremes of proved flows, which a report will ask for."""
+        for place in judge.places("flows"):
+            for obligation in judge.obligations("flows", place):
+                if (box := obligation.box()) and signature(obligation, box) in self._proved:
+                    yield self.descents(judge, obligation, box)
 
     def _settle(self, key: Key, judge: Judge, obligation: Obligation) -> Settled:
         """In a product, many locations have the same flow over the same range."""
@@ -237,7 +264,7 @@ class ModelSearch:
         if key[1] == "flows":
             pair = self.descents(judge, obligation, obligation.box() or {})
             points += [x.at for x in pair or () if x.at is not None]
-        worst = max(points, key=lambda x: _miss(obligation, x))
+        worst = max(points, key=lambda x: miss_at(obligation, x))
         names = ("automaton", "aspect", "place", "obligation")
         witness = short_witness(obligation, worst) or witness
         return dict(zip(names, key, strict=True)) | {"witness": witness}
@@ -260,7 +287,7 @@ class ModelSearch:
 
     def _promising(self, box: Box, doubts: dict[Key, Settled]) -> Iterator[list[float]]:
         """Offsets of executions to try. Below the first piece, only a few corners are blind."""
-        probes = _probes(len(box) - 1)
+        probes = probe_offsets(len(box) - 1)
         yield from probes if all(part == WHOLE for part in box) else probes[:3]
         left = (key for key in doubts if key[1] == "flows" and key not in self.outcome.findings)
         for key in islice(left, 3):
@@ -284,23 +311,3 @@ class ModelSearch:
                     if (witness := self._settle(key, judge, obligation).witness) is not None:
                         finding = self._finding(key, judge, obligation, witness)
                         outcome.findings[key] = finding | execution
-
-
-def _probes(size: int) -> list[list[float]]:
-    """Offsets in a box: its centre and its corners, or if they are many a spread of them."""
-    count = min(2**size, 32) if size else 0
-    masks = range(count) if size <= 5 else (k * 0x9E3779B97F4A7C15 >> 8 for k in range(count))
-    return [
-        [0.0] * size,
-        *([2.0 * (mask >> j % 56 & 1) - 1 for j in range(size)] for mask in masks),
-    ]
-
-
-def _miss(obligation: Obligation, at: Ranges) -> Any:
-    """By how much the function is outside its allowed range at a point."""
-    if obligation.function is None:
-        return 0
-    value, allowed = obligation.function.over(at), obligation.allowed
-    if not value.misses(allowed):
-        return 0
-    return value.lo - allowed.hi if value.lo > allowed.hi else allowed.lo - value.hi

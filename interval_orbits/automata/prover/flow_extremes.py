@@ -1,5 +1,6 @@
 """The range of each flow constraint's function: the size of a gap, the slack, and the repair."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -34,17 +35,39 @@ class Extremes:
     attained: Range
 
 
-@without_collection()
-def flow_extremes(search: ModelSearch) -> dict[FlowKey, Extremes]:
+class FlowExtremes:
     """For each flow constraint that is judged, unless its location has no true point. If the
     search's time runs out, the rest have no `outer` bound but what was proved."""
-    found: dict[FlowKey, Extremes] = {}
+
+    def __init__(self, search: ModelSearch) -> None:
+        self._search = search
+        self._found: dict[FlowKey, Extremes] = {}
+        self._is_done = False
+        self.steps = self._work()  # Some may be taken ahead, at the checker's precision.
+
+    def _work(self) -> Iterator[None]:
+        search, found = self._search, self._found
+        for judges in (
+            search.pieces if "flows" in search.audit.judged and not search.is_late else ()
+        ):
+            for key, extremes in _extremes(search, judges):
+                found[key] = _union(found[key], extremes) if key in found else extremes
+                yield
+        self._is_done = True
+
+    @without_collection()
+    def all(self) -> dict[FlowKey, Extremes]:
+        with ctx.workprec(PRECISION):
+            deque(self.steps, maxlen=0)
+            if not self._is_done:  # An earlier call was interrupted.
+                deque(self._work(), maxlen=0)
+        return _completed(self._search, self._found)
+
+
+def _completed(search: ModelSearch, found: dict[FlowKey, Extremes]) -> dict[FlowKey, Extremes]:
     if "flows" not in search.audit.judged or search.is_late:
         return found
     with ctx.workprec(PRECISION):
-        for judges in search.pieces:
-            for key, extremes in _extremes(search, judges):
-                found[key] = _union(found[key], extremes) if key in found else extremes
         if search.audit.encounter is not None:
             # A point of an enclosure need not be true: only single executions attain anything.
             attained: dict[FlowKey, Range] = {}
@@ -118,7 +141,7 @@ def _is_plain(x: fmpq) -> bool:
 
 
 def _fraction(x: Any, sign: int = 1) -> Fraction | None:
-    return sign * as_fraction(x) if type(x) is fmpq else None
+    return as_fraction(sign * x) if type(x) is fmpq else None
 
 
 def _wider(a: Range, b: Range) -> Range:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from interval_orbits.automata.prover.box_cover import box_cover
 from interval_orbits.automata.prover.counterexample import variables_of, witness_at
 from interval_orbits.automata.prover.exact_lp import ONE, minimise, names_of
 from interval_orbits.automata.prover.obligation_bounds import (
@@ -59,6 +60,9 @@ class Settled:
 
 def settle(whole: Obligation, atoms: Atoms, expired: Callable[[], bool] = bool) -> Settled:
     root = whole.box()
+    is_crowded = root is not None and len(whole.options) > MANY_OPTIONS
+    if is_crowded and (cover := box_cover(whole, root or {}, expired)) is not None:
+        return Settled(cover)
     pending = [] if root is None else [(whole, root, list(range(len(whole.options))), 0)]
     steps: list = []
     cuts, doubt = 0, None

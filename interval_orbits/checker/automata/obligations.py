@@ -76,6 +76,8 @@ class Judge:
 
     def _along(self, mode: Mode, terms: tuple, suffix: str = "") -> Sum:
         """The sum of these terms in a mode, or with the suffix "'" its true rate."""
+        if len(terms) == 1 and terms[0][1] == UNITY:
+            return self._terms[mode][terms[0][0] + suffix]  # No obligation's function is changed.
         total = Sum()
         for name, coefficient in terms:
             total.add(self._terms[mode][name + suffix], coefficient)
@@ -190,7 +192,7 @@ def _faces_inside(region: Region, domain: Box) -> Iterator[tuple[Row, bool, bool
         along_axis = len(side.terms) == 1
         extent = domain.get(side.terms[0][0], EVERYTHING) if along_axis else EVERYTHING
         for end, upper in zip(side.span.ends(), (False, True), strict=True):
-            is_open = excludes(region.strict, side.terms, end.lo)
+            is_open = bool(region.strict) and excludes(region.strict, side.terms, end.lo)
             if is_open:  # It can be met from within even at the far end of the domain.
                 near_end = extent.lo if upper else extent.hi
                 inside = end.within(extent) and end.lo != near_end

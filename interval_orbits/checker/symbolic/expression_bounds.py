@@ -34,6 +34,8 @@ class Atom:
 
     def over(self, box: Box, name: str | None = None) -> Span:
         """Its values on a box, or those of its slope by a variable."""
+        if type(self.expression) is str and name is None:
+            return box.get(self.expression, EVERYTHING)
         return self._over(name, *[box.get(x, EVERYTHING) for x in self.slopes])
 
     @remembered
@@ -62,7 +64,8 @@ class Sum(dict[Atom, fmpq]):
         """Every value on the box, by plain evaluation."""
         total = NIL
         for atom, coefficient in self.items():
-            total += atom.over(box).scaled(coefficient)
+            term = atom.over(box).scaled(coefficient)
+            total = term if total is NIL else total + term
         return total
 
     def slopes(self, box: Box) -> Box:

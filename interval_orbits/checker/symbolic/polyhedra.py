@@ -8,6 +8,7 @@ from flint import fmpq
 
 from ..core.strict_json import choice, items, rational, require, table, text
 from .expression_bounds import Box
+from .expressions import UNITY
 from .rational_intervals import ABOVE_ALL, BELOW_ALL, EVERYTHING, NIL, ONE, Span
 
 Open = tuple[bool, bool]  # Whether the lower and the upper end of a span are left out of it.
@@ -70,8 +71,8 @@ class Region:
 
     def sides(self) -> list[Row]:
         """Those of the box, and then the rows, all closed."""
-        axes = (Row(((name, fmpq(1)),), span) for name, span in self.box.items())
-        return [*axes, *(Row(one.terms, one.span) for one in self.rows)]
+        axes = [Row(((name, UNITY),), span) for name, span in self.box.items()]
+        return axes + [Row(one.terms, one.span) for one in self.rows]
 
     def holds(self, box: Box, known: Sequence[Row] = ()) -> bool:
         """True only if the region has every point of the box that satisfies the known rows."""
@@ -153,6 +154,8 @@ def read_row(data: Any) -> Row:
         BELOW_ALL if lo is None else rational(lo), ABOVE_ALL if hi is None else rational(hi)
     )
     ends = signs[0] == "(", signs[1] == ")"
+    if [*terms.values()] == ["1"]:  # Most are a range of one variable, and need no division.
+        return Row(((next(iter(terms)), UNITY),), span, ends)
     return row(((name, rational(c)) for name, c in terms.items()), span, ends)
 
 
@@ -162,9 +165,10 @@ def pick(index: Any, among: list, what: str) -> Any:
 
 
 def read_rows(indices: Any, constraints: list[Row], names: Any) -> list[Row]:
-    rows = [pick(index, constraints, "a constraint") for index in items(indices, "constraints")]
-    for one in rows:
-        for name, _ in one.terms:
+    rows = []
+    for index in items(indices, "constraints"):
+        rows.append(pick(index, constraints, "a constraint"))
+        for name, _ in rows[-1].terms:
             choice(name, "a variable of a constraint", names)
     return rows
 

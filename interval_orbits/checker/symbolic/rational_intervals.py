@@ -9,6 +9,7 @@ from ..core.strict_json import Invalid
 
 MOST_BITS = 2000  # Beyond which an end is rounded outward, so that numbers cannot grow for ever.
 LARGEST, SMALLEST = arb(2) ** MOST_BITS, arb(2) ** -MOST_BITS
+START, QUARTER, HALF = arb(0), arb(0.25), arb(0.5)  # Of a turn. All three are exact.
 # Cells of a grid share their sides. A span never changes, and is looked up by its identity.
 remembered = lru_cache(maxsize=2**13)
 
@@ -100,17 +101,21 @@ class Span:
         return Span(-self.hi, -self.lo)
 
     def scaled(self, factor: fmpq) -> "Span":
+        if factor == ONE.lo:
+            return self
         lo, hi = self.lo * factor, self.hi * factor
         return Span(lo, hi) if factor >= NIL.lo else Span(hi, lo)
 
     def __mul__(self, other: "Span") -> "Span":
         if self.lo is self.hi:
             return other.scaled(self.lo).shortened()
+        if other.lo is other.hi:
+            return self.scaled(other.lo).shortened()
         ends = self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi
         return Span(min(ends), max(ends)).shortened()
 
     def shortened(self) -> "Span":
-        if max(self.lo.height_bits(), self.hi.height_bits()) < MOST_BITS:
+        if self.lo.height_bits() < MOST_BITS > self.hi.height_bits():
             return self
         return self.rising(lambda x: x)
 
@@ -120,15 +125,18 @@ class Span:
         return self * Span(1 / other.hi, 1 / other.lo)
 
     def __pow__(self, power: fmpq) -> "Span":
-        if power < 0:
+        n, degree = int(power.p), int(power.q)
+        if n < 0:
             return ONE / self**-power
-        base, n = self if power.q == 1 else self.root(int(power.q)), int(power.p)
+        base = self if degree == 1 else self.root(degree)
         base = base if n % 2 else abs(base)
         if n > 8:
             return base.rising(lambda x: x**n)
         return Span(base.lo**n, base.hi**n).shortened()
 
     def __abs__(self) -> "Span":
+        if NIL.lo <= self.lo <= self.hi:
+            return self
         return Span(max(self.lo, -self.hi, fmpq(0)), max(-self.lo, self.hi))
 
     def rising(self, function: Any) -> "Span":
@@ -157,26 +165,27 @@ class Span:
         return Span(fmpq(1 if self.lo >= 0 else -1), fmpq(-1 if self.lo < 0 >= self.hi else 1))
 
     def sin(self) -> "Span":
-        return self._wave(arb.sin, 0.25)
+        return self._wave(arb.sin, QUARTER)
 
     def cos(self) -> "Span":
-        return self._wave(arb.cos, 0)
+        return self._wave(arb.cos, START)
 
     def tan(self) -> "Span":
         ONE / self.cos()  # Refuses a span that may hold a pole.
         return self.rising(arb.tan)
 
-    def _wave(self, function: Any, crest: float) -> "Span":
+    def _wave(self, function: Any, crest: arb) -> "Span":
         """A sinusoid with its crests at this share of a turn is monotone up to each trough."""
         if self.lo is BELOW_ALL or self.hi is ABOVE_ALL:
             return Span(fmpq(-1), fmpq(1))
-        ends = [arb(self.lo), arb(self.hi)]
-        values = [Span.of(function(end)) for end in ends]
-        first, last = (end / (2 * arb.pi()) - crest for end in ends)
+        start, stop, turn = arb(self.lo), arb(self.hi), 2 * arb.pi()
+        one = Span.of(function(start))
+        other = one if self.lo is self.hi else Span.of(function(stop))
+        first, last = start / turn - crest, stop / turn - crest
         top = not last.upper().floor() <= first
-        bottom = not (last - 0.5).upper().floor() <= first - 0.5
-        lo, hi = min(x.lo for x in values), max(x.hi for x in values)
-        return Span(fmpq(-1) if bottom else max(lo, fmpq(-1)), fmpq(1) if top else min(hi, fmpq(1)))
+        bottom = not (last - HALF).upper().floor() <= first - HALF
+        lo = -ONE.lo if bottom else max(min(one.lo, other.lo), -ONE.lo)
+        return Span(lo, ONE.lo if top else min(max(one.hi, other.hi), ONE.lo))
 
 
 def _root(x: fmpq, n: int) -> Span:

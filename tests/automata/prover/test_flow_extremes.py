@@ -10,7 +10,7 @@ from checker.automata.hand_made_models import between
 from interval_orbits import Flow
 from interval_orbits.automata.model.automaton import Automaton, Location, Network, Transition
 from interval_orbits.automata.prover.certify_model import ModelSearch
-from interval_orbits.automata.prover.flow_extremes import flow_extremes
+from interval_orbits.automata.prover.flow_extremes import FlowExtremes
 from interval_orbits.automata.prover.statement import Match, Terms
 from interval_orbits.common.search_options import Options
 
@@ -65,20 +65,20 @@ def test_a_fault_is_found_measured_and_repaired(name, fault):
     result = search.result()
     assert result.verdict == "unsound"
     assert 0.95 * fault < result.details["gaps"][0] <= fault
-    (extremes,) = flow_extremes(search).values()
+    (extremes,) = FlowExtremes(search).all().values()
     assert fault <= abs(extremes.outer[side] - extremes.allowed[side]) < 1.02 * fault
     assert 0.95 * fault < abs(extremes.attained[side] - extremes.allowed[side]) <= fault
     assert one_cell(rate, invariant, *extremes.outer).result().verdict == "sound"
 
 
 def test_an_extreme_at_a_corner_is_exact():
-    (extremes,) = flow_extremes(one_cell("x + 3*y", DIAMOND, -5, 5)).values()
+    (extremes,) = FlowExtremes(one_cell("x + 3*y", DIAMOND, -5, 5)).all().values()
     assert extremes.outer == extremes.attained == (-3, 3)
 
 
 def test_a_satellites_rate_is_repaired():
     network, problem = models.conjunction(fastest="0.00109")
-    extremes = flow_extremes(searched(network, problem))[0, 0, 0]
+    extremes = FlowExtremes(searched(network, problem)).all()[0, 0, 0]
     fastest = (398600.4418 / 7000**3) ** 0.5 * 1.01**2 / (1 - 0.01**2) ** 1.5
     assert float(extremes.attained[1]) == pytest.approx(fastest, rel=1e-4)
     assert fastest <= extremes.outer[1] < fastest * 1.001
