@@ -30,7 +30,7 @@ def prove(
 ) -> Result:
     """Prove or refute a problem's claim, searching for at most `timeout` seconds.
 
-    `method` is "kepler", on the flow itself, or "hybrid", through the rectangular abstraction;
+    `method` is "kepler", on the flow itself, or "hybrid", through a hybrid automaton;
     "auto" is "hybrid" if a `cell` size is given and "kepler" otherwise. With a `tolerance`, the
     search goes on until the extreme distance is enclosed that tightly. `progress` is called with
     the share of the work that is done and a short note.

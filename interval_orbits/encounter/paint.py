@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from interval_orbits.checker.encounter.affine_cells.wording import cell_kinds
 from interval_orbits.checker.encounter.statement import read_encounter
 from interval_orbits.common.plot_style import (
     BLACK,
@@ -179,7 +180,8 @@ def _reach(
     laps: float,
 ) -> tuple[reach_set.Corners, str]:
     if pieces := reach_set.hybrid_pieces(certificate):
-        return reach_set.of_automata(pieces, orbits, during, laps), "reach set of the automata"
+        name = f"reach set of the automata, {cell_kinds(certificate['proof']['cover'])} cells"
+        return reach_set.of_automata(pieces, orbits, during, laps), name
     return reach_set.of_flow(orbits, *during, laps), "reach set of the flow"
 
 

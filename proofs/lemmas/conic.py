@@ -101,6 +101,43 @@ def conic_curvature(sign: int) -> Identity:
     )
 
 
+def pace_slopes(sign: int) -> Identity:
+    """With λ = w′/w, κ = w″/w: (w⁻²)″ = (6λ² − 2κ)/w², (z/w³)″ = ((12λ² − 3κ)z − 6λz′ + z″)/w³."""
+
+    def by_angle(x: Expr) -> Expr:
+        return rate(x, turning(X, 1))
+
+    (dx, dy), w = angle("offset"), 1 + k * cos + h * sin
+    z = dx * cos + dy * sin
+    lam, kappa = by_angle(w) / w, by_angle(by_angle(w)) / w
+    bent = (12 * lam**2 - 3 * kappa) * z - 6 * sign * lam * by_angle(z) + by_angle(by_angle(z))
+    equations = [
+        (by_angle(by_angle(w**-2)), (6 * lam**2 - 2 * kappa) / w**2),
+        (by_angle(by_angle(z / w**3)), bent / w**3),
+        (by_angle(z / w**3), (by_angle(z) - 3 * lam * z) / w**3),
+        # So the square of w'/w is at most e^2/(1 - e^2).
+        ((k**2 + h**2) * w**2 - (1 - k**2 - h**2) * by_angle(w) ** 2, (w - 1 + k**2 + h**2) ** 2),
+    ]
+    return Identity(equations, circles(X))
+
+
+def turning_frame(sign: int) -> Identity:
+    """Along and across the first radius, the second is as stated in θ₂ − θ₁ and θ₂ + θ₁."""
+    one, two = angle("one"), angle("two")
+    f1, g1, f2, g2 = map(vector, ("f", "g", "ff", "gg"))
+    ff, fg, gf, gg = (x.dot(y) for x in (f1, g1) for y in (f2, g2))
+    p, q, r, s = (ff + gg) / 2, (fg - sign * gf) / 2, (ff - gg) / 2, (fg + gf) / 2
+    (cos_gap, sin_gap), (cos_sum, sin_sum) = turned(two, minus(one)), turned(two, one)
+    second = f2 * two[0] + g2 * two[1]
+    outward, ahead = (second.dot(x) for x in (f1 * one[0] + g1 * one[1], g1 * one[0] - f1 * one[1]))
+    return Identity(
+        [
+            (outward, p * cos_gap + q * sin_gap + r * cos_sum + s * sin_sum),
+            (ahead, p * sin_gap - q * cos_gap - r * sin_sum + s * cos_sum),
+        ]
+    )
+
+
 LEMMAS = {
     "anomaly-conversion": anomaly_conversion,
     "true-angle": true_angle,
@@ -108,4 +145,6 @@ LEMMAS = {
     "conic-rate": conic_rate,
     "conic-turn": conic_turn,
     "conic-curvature": conic_curvature,
+    "pace-slopes": pace_slopes,
+    "turning-frame": turning_frame,
 }

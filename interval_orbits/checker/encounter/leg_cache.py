@@ -50,14 +50,15 @@ class Flights:
         by_state = f"{index + 1}.e" not in self.problem.inputs
         return conics(self._legs(index, *piece), by_state, self.true_anomaly[index])
 
-    def _own(self, index: int, box: Box) -> Box:
+    def own(self, index: int, box: Box) -> Box:
+        """The box with all that does not bear on one satellite's flight left whole."""
         return tuple(part if own else WHOLE for own, part in zip(self._masks[index], box))  # noqa: B905
 
     def legs(self, index: int, box: Box, hints: Hints, affine: bool = True) -> list[Leg]:
-        return self._legs(index, self._own(index, box), hints.burns, len(box) if affine else 0)
+        return self._legs(index, self.own(index, box), hints.burns, len(box) if affine else 0)
 
     def conics(self, index: int, box: Box, hints: Hints) -> list[Conic]:
-        return self._conics(index, self._own(index, box), hints.burns, len(box))
+        return self._conics(index, self.own(index, box), hints.burns, len(box))
 
     def deviation(
         self, box: Box, hints: list[Hints], affine: bool = False, at: fmpq | None = None

@@ -15,6 +15,7 @@ from ..core.affine import minus, plus
 from ..core.balls import length_above, length_below
 from ..core.cover import WHOLE, Box
 from ..core.strict_json import choice, items, require, table
+from .affine_cells.abstraction import AffineAbstraction
 from .angle_pavings import Abstraction, Paths
 from .distance_bounds import Sweep, series, shells, signed_bound, sweep
 from .ellipsoids import outside
@@ -23,13 +24,15 @@ from .leg_cache import Flights, Hints, read_hints
 from .statement import Encounter
 from .unmodelled_forces import pushed
 
-STEP_LENGTHS = {"shells": 2, "ball": None, "affine": None, "series": 2, "paths": 3, "hybrid": 4}
+HYBRID = {"hybrid": 4, "affine_cells": 4}
+STEP_LENGTHS = {"shells": 2, "ball": None, "affine": None, "series": 2, "paths": 3} | HYBRID
 Pair = tuple[list[Ellipse], list[float]]  # An orbit of each satellite, and their leads.
 
 
 class Rules:
     def __init__(self, problem: Encounter, flights: type[Flights] = Flights) -> None:
         self.problem, self.flights = problem, flights(problem)
+        self._affine_cells = AffineAbstraction(self.flights)
 
     def pairs(self, box: Box, hints: list[Hints], affine: bool) -> Iterable[Pair]:
         """Every pair of legs that the satellites may be on in a piece."""
@@ -57,10 +60,13 @@ class Rules:
         hints = read_hints(self.problem, step[1])
         if rule == "paths":
             yield from Paths(self.flights, box, hints).bounds(step[2])
-        elif rule == "hybrid":
+        elif rule in HYBRID:
             early = any(map(self.problem.burns_early, (0, 1)))
             require(not early, "the rule hybrid has no burn before time 0")
-            yield from Abstraction(self.flights, box, hints, step[2]).bounds(step[3])
+            if rule == "hybrid":
+                yield from Abstraction(self.flights, box, hints, step[2]).bounds(step[3])
+            else:
+                yield from self._affine_cells.bounds(box, hints, step[2], step[3])
         elif rule in ("ball", "affine"):
             yield signed_bound(self.sweep(box, hints, rule == "affine"), side, step[2:])
         else:

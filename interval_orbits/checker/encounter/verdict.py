@@ -12,6 +12,7 @@ from ..core.ranges import read_range
 from ..core.report import Report
 from ..core.strict_json import choice, double, items, require, table
 from ..core.verified import note, noting
+from .affine_cells.wording import method_lines
 from .forever import LATEST, tail_bounds, until
 from .planned_burns import with_plan
 from .statement import Encounter, read_encounter
@@ -67,7 +68,8 @@ def check_proof(statement: dict, verdict: Any, proof: Any) -> Report:
         _check_cover(rules_for(problem), proof["cover"], covered)
         if problem.forever:
             _check_tail(problem, proof["tail"], covered)
-    return report(claimed, statement.get("title"), verdict, (max(lo, 0.0), hi), proof)
+    found = report(claimed, statement.get("title"), verdict, (max(lo, 0.0), hi), proof)
+    return replace(found, lines=(*found.lines, *method_lines(proof))) if safe else found
 
 
 def _rules_of(claimed: Encounter, proof: dict) -> Callable[[Encounter], Any]:

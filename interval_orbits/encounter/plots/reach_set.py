@@ -1,7 +1,8 @@
 """The angles that a certificate's executions reach, as boxes in revolutions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -12,64 +13,90 @@ from flint import arb, ctx
 from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.core.cover import WHOLE, leaves
+from interval_orbits.checker.encounter.affine_cells.abstraction import AffineAbstraction
+from interval_orbits.checker.encounter.affine_cells.wording import KINDS
 from interval_orbits.checker.encounter.angle_pavings import TIME, Abstraction
 from interval_orbits.checker.encounter.leg_cache import Flights, read_hints
 from interval_orbits.checker.encounter.planned_burns import with_plan
 from interval_orbits.checker.encounter.statement import read_encounter
 from interval_orbits.checker.encounter.verdict import covered_problem
 from interval_orbits.encounter.distance_set.distance_forms import Family, linearise, subdivide
+from interval_orbits.encounter.plots.affine_reach import AffinePiece
 from interval_orbits.encounter.plots.pixels import SIDE
 from interval_orbits.encounter.prover.by_automaton.ring import Ring
 from interval_orbits.numerics.interval import Interval
 
 MAX_STEPS = 300_000  # Over all pieces. Beyond that the steps grow, and the set with them.
+MAX_FORMS = 4000  # Of affine cells, over all pieces, unless the proof has more.
 MAX_PARTS = 4
 _BATCH = 16_384
 
 Corners = tuple[Any, Any]  # The least and the greatest angles, each of shape (n, 2).
 
 
-def hybrid_pieces(certificate: dict[str, Any]) -> list[tuple[Abstraction, list]]:
+@dataclass(frozen=True)
+class RectangularPiece:
+    rule: Abstraction
+    automata: list
+
+    @property
+    def times(self) -> tuple[float, float]:
+        first, last = self.rule.flights.problem.inputs["time"].ends(self.rule.root[TIME])
+        return float(first), float(last)
+
+    def sweeps(self, families: Sequence[Sequence[Family]], times: Any) -> Iterator[Any]:
+        """For each pair of legs, each satellite's (lo, hi) in every step."""
+        bounds = [
+            [
+                _swept_by_automaton(own[leg], ball(start), times - float(epoch))
+                for leg, (_, epoch, start) in modes.items()
+                if legs[leg].may_fly(times[0], times[-1])
+            ]
+            for own, modes, legs in zip(self.automata, self.rule.modes, families, strict=True)
+        ]
+        return product(*bounds)
+
+
+def hybrid_pieces(certificate: dict[str, Any]) -> list[RectangularPiece | AffinePiece]:
     """The pieces of the proof with their automata; none unless automata prove all of it."""
-    proof = certificate["proof"]
-    if proof["cover"] is None or any(step[0] not in ("split", "hybrid") for step in proof["cover"]):
+    proof, pieces = certificate["proof"], list[RectangularPiece | AffinePiece]()
+    if proof["cover"] is None or any(
+        x[0] not in ("split", "outside", *KINDS) for x in proof["cover"]
+    ):
         return []
     with ctx.workprec(PRECISION):
         claimed = with_plan(read_encounter(certificate["problem"]), proof.get("plan"))
         problem = covered_problem(claimed, proof)
         flights, root = Flights(problem), (WHOLE,) * len(problem.axes)
-        return [
-            (Abstraction(flights, box, read_hints(problem, step[1]), step[2]), step[2])
-            for box, step in leaves(proof["cover"], problem.axes, root)
-        ]
+        affine = AffineAbstraction(flights)
+        for box, step in leaves(proof["cover"], problem.axes, root):
+            if step[0] == "hybrid":
+                rule = Abstraction(flights, box, read_hints(problem, step[1]), step[2])
+                pieces.append(RectangularPiece(rule, step[2]))
+            elif step[0] == "affine_cells":
+                pieces.append(AffinePiece(affine, box, read_hints(problem, step[1]), step[2]))
+    return pieces
 
 
 def of_automata(
-    pieces: list[tuple[Abstraction, list]],
+    pieces: list[RectangularPiece | AffinePiece],
     families: Sequence[Sequence[Family]],
     during: tuple[float, float],
     laps: float,
 ) -> Corners:
     """The reach set of the automata, from the starting angles that the checker gives them."""
-    steps = _step_count(laps, len(pieces))
     boxes: list[Any] = []
-    for piece, automata in pieces:
-        first, last = (
-            float(x) for x in piece.flights.problem.inputs["time"].ends(piece.root[TIME])
-        )
-        first, last = max(first, during[0]), min(last, during[1])
+    for piece in pieces:
+        first, last = max(piece.times[0], during[0]), min(piece.times[1], during[1])
         if first > last:
             continue
-        times = np.linspace(first, last, steps + 1)
-        bounds = [
-            [
-                _swept_by_automaton(own[leg], ball(start), times - float(epoch))
-                for leg, (_, epoch, start) in modes.items()
-                if legs[leg].may_fly(first, last)
-            ]
-            for own, modes, legs in zip(automata, piece.modes, families, strict=True)
-        ]
-        boxes += product(*bounds)
+        share = (last - first) / (during[1] - during[0]) if laps else 0.0
+        steps = _step_count(laps * share, len(pieces))
+        if isinstance(piece, RectangularPiece):
+            boxes += piece.sweeps(families, np.linspace(first, last, steps + 1))
+        else:
+            with ctx.workprec(PRECISION):
+                boxes += piece.sweeps(first, last, steps, MAX_FORMS // len(pieces))
     return _corners(boxes)
 
 
@@ -130,5 +157,5 @@ def _step_count(laps: float, pieces: int) -> int:
 
 def _corners(boxes: Sequence[Sequence[tuple[Any, Any]]]) -> Corners:
     """From the (lo, hi) of each satellite in each piece."""
-    lo, hi = np.array(boxes).transpose(2, 0, 3, 1).reshape(2, -1, 2)
+    lo, hi = np.concatenate([np.array(box) for box in boxes], axis=2).transpose(1, 2, 0)
     return lo, hi

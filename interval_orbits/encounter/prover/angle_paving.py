@@ -22,6 +22,7 @@ class Paver:
 
     def __init__(self, paths: Paths, simulation: Simulation) -> None:
         self._paths, self._simulation = paths, simulation
+        self.work = 0  # The rectangles bounded so far.
 
     def pave(
         self, goal: float, enough: float, options: Options, note: str, most: float = math.inf
@@ -46,6 +47,7 @@ class Paver:
 
     def evaluate(self, box: Box) -> Piece:
         """The piece's rank is a signed distance that some allowed pair in it comes below."""
+        self.work += 1
         side = self._paths.flights.problem.side
         angles = [self._paths.angles(index, box) for index in (0, 1)]
         path = self._paths.offsets(box, angles)

@@ -1,1 +1,1 @@
-"""The hybrid method: a proof through the rectangular abstraction."""
+"""The hybrid method: a proof through an abstraction with rectangular or affine cells."""
