@@ -26,6 +26,8 @@ class RunError(Exception):
 
 def printable(text: str) -> str:
     """Escape what would let a title move the cursor, or forge a line such as a verdict."""
+    if text.isprintable():
+        return text
     return "".join(
         ascii(character)[1:-1] if unicodedata.category(character) in _UNPRINTABLE else character
         for character in text

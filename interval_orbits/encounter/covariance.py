@@ -88,6 +88,8 @@ def _has_length(value: Any, length: int) -> bool:
 
 
 def _entry(value: Any, dimension: Dimension, key: str) -> Fraction:
+    if type(value) is Fraction and max(map(int.bit_length, value.as_integer_ratio())) < 1000:
+        return value  # Short enough for a certificate to state.
     result = quantity(value, dimension, key)
     if not result.exact:
         raise refusal(key, value, "must be one value, not a range")

@@ -6,6 +6,7 @@ that no orbit is singular. Nothing here is certified.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,15 @@ class BentGaussians:
 
 def bent_gaussians(states: np.ndarray, satellites: Any, mu: float) -> BentGaussians:
     """From the states at time 0, and the satellites' covariances. An escape orbit gives NaN."""
+    axes, mean, to_elements, rates = _elements(tuple(map(tuple, states.tolist())), mu)
+    stated = np.array([*map(_state_covariance, satellites, rates)])
+    return BentGaussians(mu, axes, mean, to_elements @ stated @ to_elements.swapaxes(1, 2))
+
+
+@lru_cache(maxsize=1)  # A message's states serve for its ellipsoids and for its probability.
+def _elements(rows: tuple, mu: float) -> tuple[np.ndarray, ...]:
+    """The RTN axes, the elements, their derivatives by the states, and the rates of turning."""
+    states = np.array(rows)
     axes = np.array([rtn_axes(state) for state in states])
     radius = np.linalg.norm(states[:, :3], axis=1)
     radial, transverse, _ = np.einsum("oi,oij->jo", states[:, 3:], axes)
@@ -43,9 +53,7 @@ def bent_gaussians(states: np.ndarray, satellites: Any, mu: float) -> BentGaussi
     lag = 2 * np.arctan2(e_sin, 1 + np.sqrt(1 - f * f - g * g) - e_cos)
     mean = np.stack([np.sqrt(mu / a**3), f, g, 0 * f, 0 * f, -lag - e_sin], axis=1)
     to_elements = np.linalg.inv(_linearised(mean, 0.0, mu, np.eye(3))[1])
-    rates = mu / (radius**2 * transverse)
-    stated = np.array([*map(_state_covariance, satellites, rates)])
-    return BentGaussians(mu, axes, mean, to_elements @ stated @ to_elements.swapaxes(1, 2))
+    return axes, mean, to_elements, mu / (radius**2 * transverse)
 
 
 def rtn_axes(state: np.ndarray) -> np.ndarray:

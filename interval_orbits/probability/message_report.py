@@ -25,7 +25,8 @@ def probability_report(message: Message, distance: Quantity) -> Report:
     That distance is the radius if the message states none.
     """
     try:
-        problem = probability_of(message, "", 1, None if message.hard_body_radius else distance)
+        radius = None if message.hard_body_radius else distance
+        problem = probability_of(message, "", 1, radius, warn=False)
         plane = encounter_plane(problem)
     except InputError as error:
         lines, details = stated_figure(message, None)

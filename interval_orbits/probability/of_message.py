@@ -8,6 +8,7 @@ from interval_orbits.base.quantities.fields import read_positive, refusal
 from interval_orbits.base.quantities.parsing import LENGTH, NUMBER, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.messages.conjunction import (
+    contradictions,
     hard_body_radius,
     radius_warnings,
     title_of,
@@ -43,16 +44,19 @@ def read_limit(probability: Any, **options: Any) -> Quantity:
 
 
 def probability_of(
-    message: Message, file_name: str, limit: Any, distance: Any = None
+    message: Message, file_name: str, limit: Any, distance: Any = None, warn: bool = True
 ) -> Probability:
     """`distance` is the radius, which by default is the message's."""
     satellites, warnings = gaussian_satellites(message, file_name)
     given = hard_body_radius(message, "the radius") if distance is None else distance
     radius = read_positive(given, LENGTH, "distance")
+    if warn:
+        remarks = *contradictions(message), *radius_warnings(message, radius, "radius")
+        warnings = [*message.notes, *warnings, *remarks]
     return Probability(
         (satellites[0], satellites[1]),
         radius,
         limit,
         title=title_of(message),
-        warnings=(*warnings, *radius_warnings(message, radius, "radius")),
+        warnings=tuple(warnings) if warn else (),
     )

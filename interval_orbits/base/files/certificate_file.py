@@ -15,6 +15,7 @@ _LINE_WIDTH = 100
 _STEP_WIDTH = 2000
 # Deeper levels keep to one line, so that the time stays linear in the size.
 _MAX_DEPTH = 6
+_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"))
 
 
 def write_certificate(certificate: dict[str, Any], path: Path) -> None:
@@ -30,7 +31,7 @@ def write_certificate(certificate: dict[str, Any], path: Path) -> None:
 
 
 def _lay_out(value: Any, depth: int, width: int) -> str:
-    line = json.dumps(value, allow_nan=False, separators=(",", ":"))
+    line = _ENCODER.encode(value)
     if len(line) <= width or depth >= _MAX_DEPTH:
         return line
     if isinstance(value, dict):

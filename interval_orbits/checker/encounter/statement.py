@@ -1,6 +1,7 @@
 """The statement of a two-satellite problem."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq
@@ -67,8 +68,14 @@ class Encounter:
 
     def own(self, satellite: int) -> dict[str, str]:
         """The inputs on which satellite 0 or 1 depends: full names by short ones."""
-        prefix, names = f"{satellite + 1}.", (*self.inputs, *self.planned)
-        return {"mu": "mu"} | {name[2:]: name for name in names if name.startswith(prefix)}
+        return self._own[satellite].copy()
+
+    @cached_property
+    def _own(self) -> list[dict[str, str]]:
+        names = (*self.inputs, *self.planned)
+        return [
+            {"mu": "mu"} | {x[2:]: x for x in names if x[:2] == start} for start in ("1.", "2.")
+        ]
 
     def values(self, satellite: int, box: Box, symbols: int = 0) -> Values:
         """A satellite's inputs on a piece: balls, or affine forms in that many symbols."""

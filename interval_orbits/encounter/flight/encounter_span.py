@@ -6,6 +6,7 @@ The answer chooses the window of a claim, which the certificate then states.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from interval_orbits.encounter.flight.closest_approach import (
@@ -100,17 +101,29 @@ class _Gap:
     """
 
     def __init__(self, bodies: Sequence[Body], pair: Pair, least: float) -> None:
-        self._pair, self._least = pair, least
-        self._nudged = [list(_nudged(body, pair.mu)) for body in bodies]
+        self._bodies, self._pair, self._least = bodies, pair, least
+        self._errors = [list(_errors(body)) for body in bodies]
 
-    def _whitened(self, time: float, vector: Vector) -> Vector:
+    @cached_property
+    def _nudged(self) -> list[list[tuple[Orbit, float]]]:
+        pairs = zip(self._bodies, self._errors, strict=True)
+        return [[_nudged(body, self._pair.mu, *error) for error in own] for body, own in pairs]
+
+    def _columns(self, time: float) -> list[Vector]:
+        """Of the root of the summed covariance of the positions."""
+        if time == 0:
+            return [dr for own in self._errors for dr, _ in own]
         columns = []
         for motion, own in zip((self._pair.first, self._pair.second), self._nudged, strict=True):
             centre = motion(time)[0]
             for orbit, share in own:
                 moved = orbit.position(orbit.angle_after(time))
                 columns.append(scale(1 / share, subtract(moved, centre)))
-        summed = [[sum(x[i] * x[j] for x in columns) for j in range(3)] for i in range(3)]
+        return columns
+
+    def _whitened(self, time: float, vector: Vector) -> Vector:
+        columns = self._columns(time)
+        summed = [[sum([x[i] * x[j] for x in columns]) for j in range(3)] for i in range(3)]
         rest, found = list(vector), []
         for k, column in enumerate(_root(summed, self._least**2)):
             found.append(rest[k] / column[k])
@@ -144,8 +157,8 @@ class _Gap:
             step = min(1.5 * step, self._pair.step(math.copysign(elapsed, end)))
 
 
-def _nudged(body: Body, mu: float) -> Iterator[tuple[Orbit, float]]:
-    """For each column of the covariance's root: the orbit moved by a small share of it."""
+def _errors(body: Body) -> Iterator[tuple[Vector, Vector]]:
+    """Each column of the covariance's root, as an inertial position and velocity."""
     r, v = body.position, body.velocity
     frame = [scale(1 / norm(x), x) for x in (r, cross(cross(r, v), r), cross(r, v))]
 
@@ -154,9 +167,14 @@ def _nudged(body: Body, mu: float) -> Iterator[tuple[Orbit, float]]:
         return add(add(radial, transverse), normal)
 
     for column in filter(any, _root(body.covariance)):
-        dr, dv = inertial(column[:3]), inertial(column[3:])
-        share = NUDGE / (norm(dr) / norm(r) + norm(dv) / norm(v))
-        yield Orbit.from_state(mu, add(r, scale(share, dr)), add(v, scale(share, dv))), share
+        yield inertial(column[:3]), inertial(column[3:])
+
+
+def _nudged(body: Body, mu: float, dr: Vector, dv: Vector) -> tuple[Orbit, float]:
+    """The orbit moved by a small share of an error, and that share."""
+    r, v = body.position, body.velocity
+    share = NUDGE / (norm(dr) / norm(r) + norm(dv) / norm(v))
+    return Orbit.from_state(mu, add(r, scale(share, dr)), add(v, scale(share, dv))), share
 
 
 def _root(matrix: Rows, added: float = 0.0) -> list[list[float]]:

@@ -29,9 +29,9 @@ def inputs(satellite: Satellite, mu: Quantity) -> dict[str, Quantity]:
     An ellipsoid is replaced by the box around it.
     """
     found = {"mu": mu, **_quantities(satellite, "")}
-    for key in ("position", "velocity"):
-        if satellite.sigma and satellite.sigma.lo and (covariance := marginal(satellite, key)):
-            found |= _box_around(satellite, key, covariance)
+    covariances = {key: x for key in ("position", "velocity") if (x := marginal(satellite, key))}
+    if satellite.sigma and satellite.sigma.lo and covariances:
+        found |= _box_around(satellite, covariances)
     for number, burn in enumerate(satellite.burns, 1):
         found |= _quantities(burn, f"burn{number}.")
         found.pop(f"burn{number}.lambert", None)  # Only the plan depends on it.
@@ -39,7 +39,7 @@ def inputs(satellite: Satellite, mu: Quantity) -> dict[str, Quantity]:
     return found
 
 
-def _box_around(satellite: Satellite, key: str, covariance: Matrix) -> dict[str, Quantity]:
+def _box_around(satellite: Satellite, covariances: dict[str, Matrix]) -> dict[str, Quantity]:
     """Along a unit vector u, the ellipsoid of C reaches sigma sqrt(u C u) from its centre."""
     from flint import arb_mat
 
@@ -49,14 +49,17 @@ def _box_around(satellite: Satellite, key: str, covariance: Matrix) -> dict[str,
     r, v = (tuple(as_ball(x.lo) for x in xs) for xs in (satellite.position, satellite.velocity))
     normal, box = cross(r, v), {}
     frame = arb_mat([list(scale(1 / norm(x), x)) for x in (r, cross(normal, r), normal)])
-    stated = arb_mat([list(map(as_ball, row)) for row in covariance])
-    inertial = frame.transpose() * stated * frame
-    for k, centre in enumerate(getattr(satellite, key)):
-        reach = (inertial[k, k].abs_upper().sqrt() * as_ball(satellite.sigma.lo)).upper()
-        if not reach.is_finite():
-            raise InputError(f"{key}_covariance has no frame: position and velocity are parallel")
-        half = as_fraction(reach.fmpq())
-        box[f"{key}.{'xyz'[k]}"] = Quantity(centre.lo - half, centre.lo + half, centre.unit)
+    for key, covariance in covariances.items():
+        stated = arb_mat([list(map(as_ball, row)) for row in covariance])
+        inertial = frame.transpose() * stated * frame
+        for k, centre in enumerate(getattr(satellite, key)):
+            reach = (inertial[k, k].abs_upper().sqrt() * as_ball(satellite.sigma.lo)).upper()
+            if not reach.is_finite():
+                raise InputError(
+                    f"{key}_covariance has no frame: position and velocity are parallel"
+                )
+            half = as_fraction(reach.fmpq())
+            box[f"{key}.{'xyz'[k]}"] = Quantity(centre.lo - half, centre.lo + half, centre.unit)
     return box
 
 

@@ -11,11 +11,11 @@ def stays_above(inputs: Mapping[str, Quantity], radius: float) -> bool:
     """True if the inputs are a box of states, and no orbit from it comes down to this radius."""
     if "position.x" not in inputs or not inputs["mu"].exact:
         return False
-    (r, dr), (v, dv) = (_around(inputs, key) for key in ("position", "velocity"))
+    (r, dr), (v, dv) = (ball_around(inputs, key) for key in ("position", "velocity"))
     return any(r) and least_perigee(float(inputs["mu"].lo), r, dr, v, dv, []) > radius
 
 
-def _around(inputs: Mapping[str, Quantity], key: str) -> tuple[tuple, float]:
+def ball_around(inputs: Mapping[str, Quantity], key: str) -> tuple[tuple, float]:
     """The centre and radius of a ball around a vector's box."""
     box = [inputs[f"{key}.{axis}"] for axis in "xyz"]
     lo, hi = [float(x.lo) for x in box], [float(x.hi) for x in box]

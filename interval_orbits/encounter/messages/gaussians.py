@@ -7,7 +7,6 @@ from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import store
 from interval_orbits.encounter.messages.conjunction import (
-    contradictions,
     require_conjunction,
     satellite_of,
 )
@@ -17,9 +16,9 @@ from interval_orbits.encounter.problem import Satellite
 
 
 def gaussian_satellites(message: Message, file_name: str) -> tuple[list[Satellite], list[str]]:
-    """Each with the 6 by 6 covariance where the message has one; and warnings."""
+    """Each with the 6 by 6 covariance where the message has one; and warnings on them."""
     require_conjunction(message, file_name)
-    satellites, warnings = [], list(message.notes)
+    satellites, warnings = [], []
     for number, body in enumerate(message.objects, 1):
         where = f"object {number} ({quoted(body.name)}):"
         with place(where):
@@ -28,7 +27,7 @@ def gaussian_satellites(message: Message, file_name: str) -> tuple[list[Satellit
         store(satellite, covariances)  # They are exact and semidefinite, and slow to read again.
         satellites.append(satellite)
         warnings += [f"{where} {text}" for text in remarks]
-    return satellites, warnings + contradictions(message)
+    return satellites, warnings
 
 
 def _covariances(body: ObjectState) -> tuple[dict[str, Covariance], list[str]]:

@@ -13,14 +13,18 @@ from interval_orbits.checker.core.cover import WHOLE
 from interval_orbits.checker.encounter.statement import Encounter
 from interval_orbits.checker.encounter.step_rules import Rules
 from interval_orbits.common.search_options import Options
-from interval_orbits.encounter.flight.closest_approach import FAR, Moment, Pair
+from interval_orbits.encounter.flight.closest_approach import FAR, Moment, Pair, coasting
 from interval_orbits.encounter.flight.legs import Flight
+from interval_orbits.encounter.flight.perigee_floor import ball_around
 from interval_orbits.encounter.prover.float_hints import NUDGE, Point, Simulation
 from interval_orbits.encounter.prover.search import BRIEF_WORK, Search
 from interval_orbits.numerics.rationals import as_fraction
+from interval_orbits.orbits.orbit import Orbit
+from interval_orbits.orbits.vectors import dot
 
 LAPS = 16  # For which an approach is followed beyond the window.
 FAR_DISTANCES = 10  # An approach to within this many claimed distances is never far.
+BRIEF_ARC = 0.3  # Radians of an orbit.
 NEARER = 1 - 1e-6  # Less of a gain than this is no approach.
 
 
@@ -30,6 +34,8 @@ def edge_warnings(claim: Encounter, both: Sequence[Flight], witness: dict) -> li
     The executions that are followed are the nominal one, the witness's, which comes closest, and
     the one that is closest at that end.
     """
+    if _all_pass_within(claim, both):
+        return []
     simulation, window = Simulation(both, claim), claim.inputs["time"]
     nominal, closest = [0.5] * len(claim.axes), _point(claim, witness["inputs"])
     inside = _pair(simulation, closest).at(float(Fraction(witness["inputs"]["time"]))).distance
@@ -43,6 +49,28 @@ def edge_warnings(claim: Encounter, both: Sequence[Flight], witness: dict) -> li
         if beyond.time != edge and beyond.distance < min(NEARER * inside, far):
             warnings.append(cut_short(beyond, edge, distance))
     return warnings
+
+
+def _all_pass_within(claim: Encounter, both: Sequence[Flight]) -> bool:
+    """True if the window is brief, and all executions close at its start and part at its end."""
+    if any(x.burns or "position.x" not in x.inputs or not x.inputs["mu"].exact for x in both):
+        return False
+    mu, window = float(both[0].inputs["mu"].lo), claim.inputs["time"]
+    balls = [[ball_around(x.inputs, key) for key in ("position", "velocity")] for x in both]
+    orbits = [Orbit.from_state(mu, r, v) for (r, _), (v, _) in balls]
+    lowest = min(orbit.p / (1 + orbit.e) for orbit in orbits)
+    dr, dv = (one[1] + other[1] for one, other in zip(*balls, strict=True))
+    rate, longest = math.sqrt(mu / lowest**3), float(max(-window.lo, window.hi))
+    shift = 2 * (dr + dv * longest) + 1e-6 * lowest  # Tides add far less in so short a time.
+    if not (rate * longest < BRIEF_ARC and shift < lowest / 20):
+        return False
+    pair, turn = Pair(coasting(orbits[0]), coasting(orbits[1]), mu), 2 * dv + rate * shift
+    for edge, sense in ((float(window.lo), -1), (float(window.hi), 1)):
+        offset, drift = pair.relative(edge)
+        doubt = (math.hypot(*offset) + shift) * turn + math.hypot(*drift) * shift
+        if not sense * dot(offset, drift) > doubt:
+            return False
+    return True
 
 
 def too_far(claim: Encounter, radius: float) -> float:

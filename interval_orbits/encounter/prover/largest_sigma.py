@@ -12,6 +12,7 @@ from interval_orbits.base.deadline import OutOfTime, deadline
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.fields import store
 from interval_orbits.base.quantities.parsing import NUMBER, quantity
+from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.checker.core.affine import times
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.encounter.verdict import read_claim
@@ -44,8 +45,9 @@ def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, 
     if not any(map(has_covariance, problem.satellites)):
         return None, None
     require_finite_time(problem)
-    admit(bounded(with_sigma(problem, 0), 1))
-    model = _Model(problem) if _coasts(problem) else None
+    exact = with_sigma(problem, 0)
+    admit(bounded(exact, 1))
+    model = _Model(exact) if _coasts(problem) else None
     options = replace(options, method="kepler", progress=None)
     verdict = cache(partial(_verdict, problem, model, options))
     guess = model.guess() if model else None
@@ -70,9 +72,8 @@ def _verdict(problem: Encounter, model: "_Model | None", options: Options, sigma
         return "unknown"
     try:
         with deadline(options.last_moment()):
-            tried = with_sigma(problem, sigma)
-            verdict = model.verdict(tried, sigma) if model and sigma else None
-            return verdict or verdict_alone(tried, options)
+            verdict = model.verdict(sigma) if model and sigma else None
+            return verdict or verdict_alone(with_sigma(problem, sigma), options)
     except (InputError, OutOfTime):  # The first: ellipsoids this large hold orbits that escape.
         return "unknown"
 
@@ -80,10 +81,19 @@ def _verdict(problem: Encounter, model: "_Model | None", options: Options, sigma
 class _Model:
     """Two coasting satellites, read once for all sigmas. It guesses, and the checker decides."""
 
-    def __init__(self, problem: Encounter) -> None:
+    def __init__(self, exact: Encounter) -> None:
+        """From the problem at sigma 0."""
+        self._statement, self._both = to_statement(exact), flights(exact)
+        self._uncertain = [*map(has_covariance, exact.satellites)]
         with ctx.workprec(PRECISION):
-            self._unit = read_claim(to_statement(with_sigma(problem, 1)))
-        self._both = flights(with_sigma(problem, 0))
+            self._unit = read_claim(self.statement(1))
+
+    def statement(self, sigma: float) -> dict:
+        """That of `with_sigma`."""
+        size = number_text(quantity(sigma, NUMBER, "sigma").lo)
+        pairs = zip(self._statement["satellites"], self._uncertain, strict=True)
+        satellites = [x | {"sigma": [size, size, ""]} if uncertain else x for x, uncertain in pairs]
+        return self._statement | {"satellites": satellites}
 
     def guess(self) -> float | None:
         """The sigma at which the straight-line model turns unsafe, if that model applies."""
@@ -91,7 +101,7 @@ class _Model:
         approach = line.approach(float(self._unit.distance.lo)) if line.applies else None
         return None if approach is None else approach.scale
 
-    def verdict(self, tried: Encounter, sigma: float) -> str | None:
+    def verdict(self, sigma: float) -> str | None:
         """On the problem with this sigma, unless it takes more than the model."""
         with ctx.workprec(PRECISION):
             scaled = tuple(
@@ -99,7 +109,7 @@ class _Model:
                 for one in self._unit.ellipsoids
             )
             claim = replace(self._unit, ellipsoids=scaled)
-            result = checked_pass(to_statement(tried), claim, self._both, tight=False)
+            result = checked_pass(self.statement(sigma), claim, self._both, tight=False)
         return None if result is None else result.verdict
 
 

@@ -30,6 +30,8 @@ MOST_PIECES = 120
 MOST_FAILURES = 6  # Of steps that the model expected to hold.
 # Of a step's direction towards the motion. Beside a long ellipsoid, only a narrow range will do.
 TILTS = np.array([0, *(sign * 2 ** (k / 3) for k in range(-42, 13) for sign in (-1, 1))])[:, None]
+_SHARES = np.hstack([np.ones_like(TILTS), TILTS]) / np.hypot(1, TILTS)
+_PRODUCTS = np.einsum("ni,nj->ijn", _SHARES, _SHARES).reshape(4, -1)
 
 
 def checked_pass(
@@ -105,7 +107,8 @@ class _Planner:
         self._nearest, self._when = worst.ceiling + worst.deviation, simulation.time(worst.limiting)
         self._speed, self._spare = approach.speed, worst.ceiling - target
         self._rules, self._simulation, self._line, self._target = rules, simulation, line, target
-        self._directions = (approach.normal + TILTS * approach.along) / np.hypot(1, TILTS)
+        self._plane = np.array([approach.normal, approach.along])
+        self._directions = _SHARES @ self._plane
         self._leanings = np.abs(self._directions)
 
     def cover(self, rehearse: bool) -> list[list] | None:
@@ -163,8 +166,9 @@ class _Planner:
 
     def _reach(self, time: float) -> Array:
         """Of the ellipsoids, in each direction."""
-        slopes = self._directions @ self._line.generators(time)
-        return np.sqrt((slopes * slopes).sum(axis=2)).sum(axis=0)
+        slopes = self._plane @ self._line.generators(time)
+        forms = (slopes @ slopes.swapaxes(1, 2)).reshape(-1, 4)
+        return np.sqrt(np.abs(forms @ _PRODUCTS)).sum(axis=0)
 
 
 def _length(vector: Array) -> float:
