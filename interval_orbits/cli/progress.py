@@ -33,6 +33,7 @@ class ProgressBar:
         if self._bar is None:
             from tqdm import tqdm
 
+            tqdm.monitor_interval = 0  # Its thread would keep an audit from using a second core.
             layout = "{percentage:3.0f}%|{bar:20}| {desc}"
             self._bar = tqdm(
                 desc=printable(note), total=1.0, initial=done, leave=False, bar_format=layout
