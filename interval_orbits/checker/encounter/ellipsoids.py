@@ -69,13 +69,15 @@ def lowest_point(slopes: list[float], ends: list[tuple[float, float]]) -> tuple[
     Its squared length is piecewise linear in t^2. The multiplier is 1/t, or 0 if there is no t.
     """
 
+    pairs = list(zip(slopes, ends, strict=True))
+
     def at(t: float) -> list[float]:
-        return [min(max(-t * g, lo), hi) for g, (lo, hi) in zip(slopes, ends, strict=True)]
+        return [lo if (x := -t * g) < lo else hi if x > hi else x for g, (lo, hi) in pairs]
 
     def square(t: float) -> float:
         return sum([x * x for x in at(t)])
 
-    corners = {abs(x / g) for g, pair in zip(slopes, ends, strict=True) if g for x in pair}
+    corners = {abs(x / g) for g, pair in pairs if g for x in pair}
     knots = sorted({0.0, *corners})
     for (t0, low), (t1, high) in pairwise((t, square(t)) for t in knots):
         if low < 1 <= high:

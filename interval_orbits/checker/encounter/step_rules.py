@@ -5,19 +5,19 @@ A *signed* bound is a lower bound on the distance times the problem's `side`.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from typing import Any
 
 from flint import arb, fmpq
 
-from ..core.affine import minus, plus
+from ..core.affine import Affine, minus, plus
 from ..core.balls import length_above, length_below
 from ..core.cover import WHOLE, Box
 from ..core.strict_json import choice, items, require, table
 from .affine_cells.abstraction import AffineAbstraction
 from .angle_pavings import Abstraction, Paths
-from .distance_bounds import Sweep, series, shells, signed_bound, sweep
+from .distance_bounds import Sweep, radii, series, shells, signed_bound, sweep
 from .ellipsoids import outside
 from .kepler_flow import Ellipse
 from .leg_cache import Flights, Hints, read_hints
@@ -25,14 +25,18 @@ from .statement import Encounter
 from .unmodelled_forces import pushed
 
 HYBRID = {"hybrid": 4, "affine_cells": 4}
-STEP_LENGTHS = {"shells": 2, "ball": None, "affine": None, "series": 2, "paths": 3} | HYBRID
+BY_FLOW = {"shells": 2, "radii": 2, "ball": None, "affine": None, "series": 2}
+STEP_LENGTHS = BY_FLOW | {"paths": 3} | HYBRID
 Pair = tuple[list[Ellipse], list[float]]  # An orbit of each satellite, and their leads.
 
 
 class Rules:
     def __init__(self, problem: Encounter, flights: type[Flights] = Flights) -> None:
         self.problem, self.flights = problem, flights(problem)
-        self._affine_cells = AffineAbstraction(self.flights)
+
+    @cached_property
+    def _affine_cells(self) -> AffineAbstraction:
+        return AffineAbstraction(self.flights)
 
     def pairs(self, box: Box, hints: list[Hints], affine: bool) -> Iterable[Pair]:
         """Every pair of legs that the satellites may be on in a piece."""
@@ -71,10 +75,13 @@ class Rules:
             yield signed_bound(self.sweep(box, hints, rule == "affine"), side, step[2:])
         else:
             time, half = self.problem.inputs["time"].centred(box[-1])
-            affine = rule == "shells"  # The rule `series` works on plain balls.
+            affine = rule != "series"  # The rule `series` works on plain balls.
             deviation = self.flights.deviation(box, hints, affine)
             for pair, leads in self.pairs(box, hints, affine):
-                lo, hi = shells(*pair) if rule == "shells" else series(pair, time, half, leads)
+                if rule == "radii":
+                    lo, hi = radii(pair, Affine.input(time, half, len(box) - 1, len(box)), leads)
+                else:
+                    lo, hi = shells(*pair) if affine else series(pair, time, half, leads)
                 yield (lo if side > 0 else -hi) - deviation
 
     def of_execution(self, execution: Encounter, steering: Any) -> "Rules":

@@ -129,7 +129,9 @@ def parse_number(field: Field, standard_unit: str) -> Fraction | None:
     if number and number.adjusted() >= MAX_EXPONENT:
         raise field.error(f"is past the limit of 1E{MAX_EXPONENT}")
     try:
-        return Fraction(number) * _size(label.removesuffix("]").strip(), standard_unit)
+        size = _size(label.removesuffix("]").strip(), standard_unit)
+        top, bottom = number.as_integer_ratio()
+        return Fraction(top * size.numerator, bottom * size.denominator)
     except InputError as error:
         raise field.error(str(error)) from None
 

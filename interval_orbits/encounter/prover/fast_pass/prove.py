@@ -141,8 +141,7 @@ class _Planner:
     def _expected(self, box: Box, cushion: float) -> list | None:
         """The cheaper of the two rules that should close a piece, with its best direction."""
         line, directions = self._line, self._directions
-        point = [*line.centre, *point_in(box[-1:])]
-        time, half = self._simulation.time(point), self._simulation.half_step(box)
+        time, half = self._simulation.time(point_in(box[-1:])), self._simulation.half_step(box)
         latest = abs(time) + half
         if self._too_long(time, half):
             return None
@@ -162,7 +161,7 @@ class _Planner:
         best = bounds.argmax()
         if not bounds[best] > self._target:
             return None
-        return [rule, self._simulation.leads(point), direction_hint(directions[best])]
+        return [rule, line.leads(time), direction_hint(directions[best])]
 
     def _reach(self, time: float) -> Array:
         """Of the ellipsoids, in each direction."""

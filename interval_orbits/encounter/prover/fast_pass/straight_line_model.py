@@ -8,7 +8,7 @@ import numpy as np
 
 from interval_orbits.checker.encounter.statement import Encounter
 from interval_orbits.encounter.prover.float_hints import Point, Simulation
-from interval_orbits.orbits.vectors import cross, dot
+from interval_orbits.orbits.vectors import Vector, cross, dot, subtract
 
 Array = Any
 LONGEST_ARC = 0.7  # Radians of mean motion from time 0, within which the model may help.
@@ -34,7 +34,7 @@ class Line:
     """The relative position is the nominal one plus the sum of `generators` times unit vectors."""
 
     def __init__(self, problem: Encounter, simulation: Simulation) -> None:
-        self._simulation, self.centre = simulation, [0.5] * (len(problem.axes) - 1)
+        self._simulation, self._centre = simulation, [0.5] * (len(problem.axes) - 1)
         window = problem.inputs["time"]
         self.first, self.last = float(window.lo), float(window.hi)
         self.force = float(sum(problem.forces))
@@ -44,19 +44,33 @@ class Line:
             rows, sign = [STATE.index(x) for x in one.coordinates], 1 if one.key[0] == "1" else -1
             columns = [list(map(float, column)) for column in one.columns.values()]
             matrix[rows, : len(columns)] = sign * np.array(columns).T
-        orbits = [simulation.legs(index, [*self.centre, 0.0])[0].orbit for index in (0, 1)]
+        orbits = [simulation.legs(index, [*self._centre, 0.0])[0].orbit for index in (0, 1)]
+        self._orbits, self._known = orbits, dict[float, list[tuple[Vector, Vector]]]()
         self.radius = min(math.hypot(*orbit.position(orbit.angle)) for orbit in orbits)
         self.motion = math.sqrt(orbits[0].mu / self.radius**3)
-        plain = len(self.centre) == sum(map(len, simulation.balls)) and not any(problem.burns)
+        plain = len(self._centre) == sum(map(len, simulation.balls)) and not any(problem.burns)
         brief = self.motion * max(-self.first, self.last) < LONGEST_ARC
         self.applies = plain and brief and problem.side > 0 and self.first < self.last
 
     def nominal(self, time: float) -> Point:
-        return [*self.centre, (time - self.first) / (self.last - self.first)]
+        return [*self._centre, (time - self.first) / (self.last - self.first)]
 
     def relative(self, time: float) -> tuple[Array, Array]:
-        offset, drift = self._simulation.relative(self.nominal(time))
-        return np.array(offset), np.array(drift)
+        (r1, v1), (r2, v2) = self._states(time)
+        return np.array(subtract(r1, r2)), np.array(subtract(v1, v2))
+
+    def leads(self, time: float) -> list[float]:
+        """As `Simulation.leads`, for the nominal flights: e sin E is r.v over the root of mu a."""
+        pairs = zip(self._orbits, self._states(time), strict=True)
+        return [
+            round(dot(r, v) / math.sqrt(orbit.mu * orbit.a), 9 if orbit.e < 0.9 else 17) + 0.0
+            for orbit, (r, v) in pairs
+        ]
+
+    def _states(self, time: float) -> list[tuple[Vector, Vector]]:
+        if time not in self._known:
+            self._known[time] = [orbit.state(orbit.angle_after(time)) for orbit in self._orbits]
+        return self._known[time]
 
     def generators(self, time: float) -> Array:
         return self._columns[:, :3] + time * self._columns[:, 3:]
