@@ -72,13 +72,18 @@ def by_strips(mean: arb_mat, covariance: arb_mat, radius: arb, slack: arb = ZERO
         along, slope = -along, -slope
     across_scale, along_scale = (2 * narrow).sqrt(), (2 * (wide - slope * slope * narrow)).sqrt()
 
+    # Complex copies, since python-flint is slow to mix the two kinds of ball.
+    r, x, y, tilt, x_scale, y_scale = map(
+        acb, (radius, along, across, slope, along_scale, across_scale)
+    )
+
     def strip(angle: acb, _: bool) -> acb:
         """An entire function of the angle, so there are no branch cuts to look out for."""
         sine, cosine = angle.sin_cos()
-        offset, half = radius * sine - across, radius * cosine
-        centre = along + slope * offset
-        inside = ((centre - half) / along_scale).erfc() - ((centre + half) / along_scale).erfc()
-        return (-((offset / across_scale) ** 2)).exp() * inside * half
+        offset, half = r * sine - y, r * cosine
+        centre = x + tilt * offset
+        inside = ((centre - half) / x_scale).erfc() - ((centre + half) / x_scale).erfc()
+        return (-((offset / y_scale) ** 2)).exp() * inside * half
 
     quarter = arb.pi() / 2
     integral = acb.integral(
