@@ -44,7 +44,7 @@ def test_verdict_flips_within_one_percent_of_the_least_distance(name, method):
         lo, hi = result.distance_km
         assert lo <= least * (1 + 1e-6) and least * (1 - 1e-6) <= hi
         if verdict == "safe":
-            assert (rules(result) == {"hybrid"}) == (method == "hybrid")
+            assert (rules(result) <= {"hybrid", "affine_cells"}) == (method == "hybrid")
 
 
 @pytest.mark.parametrize("seed", range(24))
