@@ -9,9 +9,10 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly
 
-from ..core.affine import Affine, Vector, ball, dot, minus, plus, times
+from ..core.affine import Affine, Number, Vector, ball, dot, minus, plus, times
 from ..core.balls import UNIT, ZERO, length_above
 from ..core.strict_json import double, items
+from .direction_cones import by_cones
 from .ellipsoids import Balls, confined
 from .kepler_flow import Ellipse
 
@@ -31,6 +32,13 @@ def shells(first: Ellipse, second: Ellipse) -> tuple[arb, arb]:
     """Rule `shells`. Bounds on the distance, below and above, from the radii alone."""
     gap = (first.periapsis() - second.apoapsis()).max(second.periapsis() - first.apoapsis())
     return gap, first.apoapsis() + second.apoapsis()
+
+
+def radii(orbits: list[Ellipse], time: Number, leads: list[float]) -> tuple[arb, arb]:
+    """Rule `radii`. Bounds on the distance, below and above, from the radii at these times."""
+    one, two = (x.state(x.anomaly(time, lead))[2] for x, lead in zip(orbits, leads, strict=True))
+    gap = ball(one - two)
+    return gap.lower().max(-gap.upper()), ball(one + two).upper()
 
 
 def sweep(orbits: list[Ellipse], time: arb, half: arb, leads: list[float]) -> Sweep:
@@ -79,15 +87,21 @@ def beyond_plane(path: Sweep, direction: Any) -> arb:
 
 def within_ball(path: Sweep) -> arb:
     """Rule `gram`. Length is convex, so on a chord it is greatest at an end."""
-    lengths = [_squared_length(end, path.balls).upper().sqrt().upper() for end in path.ends]
-    return reduce(arb.max, lengths) + path.bend
+    return reduce(arb.max, (_length(end, path.balls) for end in path.ends)) + path.bend
 
 
-def _squared_length(end: Vector, balls: Balls) -> arb:
-    """A ball whose upper end bounds |M z|^2, where M holds the centre and slopes and z = (1, s)."""
+def _length(end: Vector, balls: Balls) -> arb:
+    """Bound |M z|, where M holds the centre and slopes and z = (1, s)."""
     rows = [[x.centre, *x.slopes.entries()] if type(x) is Affine else [x] for x in end]
     size = max(map(len, rows))
     matrix = arb_mat([row + [ZERO] * (size - len(row)) for row in rows])
+    length = _squared_length(matrix, balls).upper().sqrt().upper()
+    return by_cones(matrix, balls, length) if balls and size > 1 and len(end) == 3 else length
+
+
+def _squared_length(matrix: arb_mat, balls: Balls) -> arb:
+    """A ball whose upper end bounds |M z|^2."""
+    size = matrix.ncols()
     gram = matrix.transpose() * matrix
     if not balls or size == 1:
         z = arb_mat([[1] + [UNIT] * (size - 1)])

@@ -26,6 +26,7 @@ OUTER = stating.satellite("outer", a=(20000, 20010), e=0.1, i=20, nu=0)
 ALIGNED = stating.conjunction(INNER, OUTER, (-100, 300), 5000)
 LEAST = 10650
 LOSS = {"shells": 0.01, "ball": 50, "affine": 30, "series": 20, "hybrid": 30, "paths": 5000}
+LOSS |= {"radii": 2}
 RULES = tuple(LOSS)  # With the kilometres that each may lose on its cover here.
 TIMED = ("ball", "affine", "series", "hybrid")
 
@@ -52,7 +53,7 @@ def approaching(rule):
     return certificate(problem, cover(problem, rule), bound, chosen)
 
 
-@genuine("shells", "ball", "affine", "series")
+@genuine("shells", "radii", "ball", "affine", "series")
 def other_inputs(rule):
     first = stating.satellite(period=6000, e=0.2, i=50, raan=10, argp=30, mean_anomaly=(20, 20.5))
     second = stating.by_state((15000, 3000, -2000), (-0.5, 5, 1.5))

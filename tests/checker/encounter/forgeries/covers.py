@@ -31,7 +31,7 @@ def extra_piece(rule):
     return forged
 
 
-@forgery(UNPROVED, "ball", "affine", "series", "hybrid", "paths")
+@forgery(UNPROVED, "radii", "ball", "affine", "series", "hybrid", "paths")
 def merged_pieces(rule):
     forged = safe(rule)
     del steps(forged)[:-1]
