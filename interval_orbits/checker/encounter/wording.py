@@ -1,7 +1,6 @@
 """A two-satellite result in words, made from the same numbers that were checked."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -123,8 +122,9 @@ def report(
     if problem.side < 0 and verdict == "safe":
         stated = proof.get("window_s")
         window = read_range(stated, "window_s", ("s",)) if stated else problem.inputs["time"]
-        start, end = _printed(window.lo, above), _printed(window.hi, below)
-        details["window_s"] = [min(start, end), end]
+        start, end = _printed(window.lo, math.inf), _printed(window.hi, -math.inf)
+        exactly = window.text.split(" .. ")  # For a window too short to hold a double.
+        details["window_s"] = [start, end] if start <= end else [exactly[0], exactly[-1]]
         lines.append(f"Window proved: {window.text} s")
     if problem.forever and verdict == "safe":
         rule, *laps = proof["tail"]
@@ -193,10 +193,16 @@ def _steering_lines(steered: list[dict[str, Any]]) -> list[str]:
     return lines
 
 
-def _printed(x: fmpq, inward: Callable[[arb], float]) -> float:
-    """The double that prints as x, if there is one."""
-    near = float(arb(x))
-    return near if abs(near) < 1e15 and Fraction(repr(near)) == Fraction(str(x)) else inward(arb(x))
+def _printed(x: fmpq, inward: float) -> float:
+    """The double that prints as x, or the nearest that lies and prints to one side of it."""
+    exact, near = Fraction(str(x)), float(arb(x))
+    while math.isfinite(near):
+        misses = [Fraction(repr(near)) - exact, Fraction(near) - exact]
+        inside = min(misses) >= 0 if inward > 0 else max(misses) <= 0
+        if inside or (not misses[0] and abs(near) < 1e15):
+            break
+        near = math.nextafter(near, inward)
+    return near
 
 
 def satellite_lines(problem: Encounter, chosen: dict) -> list[str]:
