@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -69,18 +69,37 @@ class Extremes(Simulated):
 
         return _least(signed, times)
 
-    def _corner(self, point: Point, time: float, way: np.ndarray) -> Point:
-        """The inputs that carry the offset farthest along `way`, to first order."""
+    def _slopes(self, point: Point, time: float, way: np.ndarray) -> Point:
+        """How fast each input carries the offset along `way`."""
 
         def along(at: Point) -> float:
             return self._on_ellipses(at)(np.array([time]))[0] @ way
 
         here = along(point)
-        slopes = {k: along(point | {k: x + 1e-3}) - here for k, x in point.items()}
+        return {k: (along(point | {k: x + 1e-5}) - here) / 1e-5 for k, x in point.items()}
+
+    def _corner(self, point: Point, time: float, way: np.ndarray) -> Point:
+        """The inputs that carry the offset farthest along `way`, to first order."""
+        slopes = self._slopes(point, time, way)
         corner = {k: float(slopes[k] > 0) for k in self.free}
         for ball in self.balls:
             corner.update(zip(ball, unit(np.array([slopes[k] + 1e-30 for k in ball])), strict=True))
         return corner
+
+    def _polished(self, point: Point, times: np.ndarray, scale: float) -> Point:
+        """By SLSQP over the ranges, for an extreme that lies in a valley and not at a corner."""
+
+        def objective(shares: np.ndarray) -> tuple[float, np.ndarray]:
+            at = point | dict(zip(self.free, shares, strict=True))
+            offsets = self.offsets(at)
+            value, time = self.worst(offsets, times)
+            slopes = self._slopes(at, time, unit(offsets(np.array([time]))[0]))
+            return value / scale, np.array([slopes[k] for k in self.free]) / scale
+
+        start, bounds = [point[k] for k in self.free], [(0, 1)] * len(self.free)
+        options = {"maxiter": 20, "ftol": 1e-5}
+        found = minimize(objective, start, method="SLSQP", jac=True, bounds=bounds, options=options)
+        return point | dict(zip(self.free, found.x.clip(0, 1), strict=True))
 
     def _forces(self, point: Point, time: float, way: np.ndarray) -> tuple:
         """The forces that do the same."""
@@ -110,7 +129,7 @@ class Extremes(Simulated):
         """A local extreme by the Frank-Wolfe method, as a signed distance, and its execution."""
         offsets = self.offsets(point)
         best, time = self.worst(offsets, times)
-        for _ in range(12):
+        for _ in range(5):
             way = -self.side * offsets(np.array([time]))[0]
             corner, before = self._corner(point, time, way), best
             for step in (1, 0.4, 0.15, 0.05):
@@ -122,6 +141,11 @@ class Extremes(Simulated):
                     break
             if before - best < 2e-4 * abs(best):
                 break
+        if self.side > 0 and self.free and self.gravity == "point" and step < 1:
+            tried = self._polished(point, times, best)
+            value, when = self.worst(flown := self.offsets(tried), times)
+            if value < best:
+                point, offsets, best, time = tried, flown, value, when
         if not self.forced:
             return best, offsets
         way = -self.side * offsets(np.array([time]))[0]
@@ -131,7 +155,7 @@ class Extremes(Simulated):
     def _starts(self, rng: np.random.Generator, times: np.ndarray) -> list[Point]:
         if self.gravity != "point":
             return [self.middle]
-        shares = np.clip(rng.uniform(-1, 2, (16, len(self.free))), 0, 1)
+        shares = np.clip(rng.uniform(-0.3, 1.3, (30, len(self.free))), 0, 1)
         points = [self.middle | dict(zip(self.free, x, strict=True)) for x in shares]
         for point in points:
             for ball in self.balls:

@@ -40,6 +40,9 @@ class TubePieces(FlowPieces):
         super().__init__(rules, simulation, worst)  # type: ignore[arg-type]
         self._tubes, self._atlas, self._extreme = rules, atlas, worst
         self.splitter = self.splitter_type(rules, atlas, simulation, self.resolution)
+        self._symbols = rules.symbols[0].size
+        if any(rules.problem.burns) and not any(rules.problem.ephemerides):
+            self.splitter.tried_axis = self._tried_axis
         self._offered = math.inf
         self._arcs = atlas.arcs
 
@@ -61,6 +64,10 @@ class TubePieces(FlowPieces):
         else:
             piece = self._on_tubes(box, names)
         return self._better(piece, ["shells", names])
+
+    def _trial_sweep(self, box: Box) -> Sweep:
+        self.work += COST
+        return self._tubes.sweep(box, self._atlas.names(self._tubes.problem, box))
 
     def _too_long(self, box: Box) -> bool:
         return self._motion * self._simulation.half_step(box) > LONGEST_ARC

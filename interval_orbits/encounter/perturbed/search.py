@@ -71,6 +71,12 @@ class TubeSearch(Search):
                     self.atlas.add(index, ranges)
             self.worst.offer(self.worst.point, self.worst.witness["steering"])
 
+    def look(self, executions: int = 12) -> None:
+        """The two-body flights say too little of these."""
+
+    def sharpen(self) -> None:
+        self.polish(None, 300)
+
     def _by_paths(self, most: float) -> bool:
         return False  # These orbits do not keep to fixed paths.
 

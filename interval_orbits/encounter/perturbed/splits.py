@@ -1,5 +1,6 @@
 """What to do with a piece whose bound falls short: split it, narrow its flight, or give up."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -38,6 +39,7 @@ class Splitter:
         self._blur = cache(tube_error)
         self.may_narrow = True  # A new flight costs as much as hundreds of pieces.
         self.trouble: str | None = None  # Why the search had to leave a piece open.
+        self.tried_axis: Callable[[Box], int | None] = lambda _: None  # The input found by trial.
 
     def best(self, box: Box, names: list[str], sets: Zonotopes, losses: Losses) -> int | None:
         """The axis whose split lessens the greatest loss that can be lessened."""
@@ -57,6 +59,8 @@ class Splitter:
             if bends.sum() > blurs.sum() or (by_forces and lasting > self._size * WIDE):
                 self.trouble = self._drifted(widest, box)
             return None
+        if greatest in (by_inputs, losses.products) and (axis := self.tried_axis(box)) is not None:
+            return axis
         sizes = np.linalg.norm(sets.generators[0], axis=0)
         if greatest == losses.products and sizes[: self._time].max(initial=0) > sizes.max() / 8:
             return int(sizes[: self._time].argmax())

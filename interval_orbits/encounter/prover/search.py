@@ -6,6 +6,7 @@ Distances are signed as in the checker, so that a greater one is always safer.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq
@@ -23,13 +24,18 @@ from interval_orbits.encounter.prover.angle_paving import Paver
 from interval_orbits.encounter.prover.by_kepler_flow import FlowPieces
 from interval_orbits.encounter.prover.cover_search import Cover
 from interval_orbits.encounter.prover.float_hints import Simulation
+from interval_orbits.encounter.prover.float_hunt import Hunt
 from interval_orbits.encounter.prover.interruptible_rules import PacedRules
 from interval_orbits.encounter.prover.worst_execution import Worst
 
 # Once the verdict is known, this much more work goes into enclosing the distance this tightly.
 POLISH_WORK = 2500
 POLISH_WIDTH = 1e-5
+CONES_WIDTH = 1.5e-3  # For a rendezvous with ellipsoids, whose rule `cones` gives up a third of it.
 PATIENCE = 4000  # Work on the flow, after which it pays to try leaving time out.
+FEW_LAPS = 8
+FIRST_LOOK = 150  # Work after which a violation is looked for in floats. An easy claim needs less.
+LOOK_SHARE = 12  # Each look flies one execution for so much work, and they come ever more rarely.
 BRIEF_WORK = 3000  # For a verdict on the side, such as one of many in a search over sigma.
 HUNT_WORK = 20_000  # On finding a witness, once it is known that no cover exists.
 
@@ -50,9 +56,13 @@ class Search:
         # The claim holds of a signed distance, if that is a double, iff it is above this one.
         limit = below(problem.distance.enclose(WHOLE))
         self._goal = limit if problem.side > 0 else -math.nextafter(limit, math.inf)
+        self.alarm = self._goal  # An execution at or below this level refutes, and ends `decide`.
         self._trivial = 0.0 if problem.side > 0 else -math.inf
         self.simulation = Simulation(flights, problem)
+        if self.simulation.balls and problem.side < 0:
+            self.polish_width = max(self.polish_width, CONES_WIDTH)
         self._cells: int | None = None
+        self._next_look = float(FIRST_LOOK)
         self._set_up()
         self.cover = Cover(problem.axes, self._root, self._pieces.evaluate, self._goal)
 
@@ -74,8 +84,27 @@ class Search:
                 self.worst.offer([*centre[:axis], end, *centre[axis + 1 :]])
 
     @property
+    def work(self) -> float:
+        return self._pieces.work
+
+    @cached_property
+    def _float_hunt(self) -> Hunt:
+        return Hunt(self.simulation, self.problem.side)
+
+    def look(self, executions: int = 12) -> None:
+        """Offer the worst execution that floating point finds, over all inputs and times."""
+        known = [self.worst.limiting] if self.worst.limiting else []
+        score, point = self._float_hunt.worst(executions, *known)
+        if score < self.worst.score:
+            self.worst.offer(point)
+
+    def sharpen(self) -> None:
+        """Move the worst execution to a local extreme."""
+        self.look(0)
+
+    @property
     def refuted(self) -> bool:
-        return self.worst.score <= self._goal
+        return self.worst.score <= self.alarm
 
     @property
     def forced(self) -> bool:
@@ -84,7 +113,7 @@ class Search:
     @property
     def swallowed(self) -> bool:
         """True iff the bound on unmodelled forces leaves no room for a proof."""
-        return self.worst.ceiling <= self._goal and self.forced
+        return self.worst.ceiling <= self.alarm and self.forced
 
     @property
     def stuck(self) -> bool:
@@ -123,6 +152,8 @@ class Search:
     def decide(self, most: float = math.inf) -> None:
         """Refine by the flow until the claim is proved or refuted, with at `most` this work."""
         cover, pieces, patience = self.cover, self._pieces, float(PATIENCE)
+        if any(self.problem.burns) and pieces.laps < FEW_LAPS:
+            patience *= 8  # Paths through burns are dear to pave, and there is little time to save.
         while cover.next and not (self.refuted or self.proved or self._options.expired()):
             # Past the claim only pieces beyond help remain, or the satellites meet to rounding.
             meet = self.problem.side > 0 and self.worst.score < 1e3 * pieces.resolution
@@ -130,6 +161,10 @@ class Search:
                 break
             if self.stuck:
                 break
+            if pieces.work > self._next_look:
+                self.look(int(self._next_look / LOOK_SHARE))
+                self._next_look *= 8
+                continue
             cover.refine()
             self._options.report(cover.done, "kepler")
             if pieces.work > patience and cover.done < 0.5 and self.problem.side > 0:
