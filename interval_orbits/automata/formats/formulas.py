@@ -15,6 +15,7 @@ _OR = re.compile(r"\|\|?|\bor\b")
 _COMMA = re.compile(",")
 _BRACKET = re.compile(r"[][()]")
 _COMPOUND = re.compile(r"[(|!~]|\b(?:and|or)\b")
+_NESTED = re.compile(r"\A\(|[!~]")
 _NOT = re.compile(r"!(?!=)|~")
 _RELATION = re.compile(r"([<>=!]=|[<>]|(?<!:)=)")
 _OPPOSITES = {"<": (">=",), "<=": (">",), ">": ("<=",), ">=": ("<",), "!=": ("==",)}
@@ -45,8 +46,13 @@ def alternatives(
     union: Alternatives = []
     size = 0
     for term in _split(formula, _OR):
-        factors = []
-        for factor in _split(term, _AND):
+        factors, pieces = [], _split(term, _AND)
+        if not (named or left_to_right or any(_NESTED.search(x.text) for x in pieces)):
+            size += len(pieces)  # Each is one comparison.
+            _require_short(size, formula)
+            union.append(pieces)
+            continue
+        for factor in pieces:
             negated = False
             while _NOT.match(factor.text):
                 factor, negated = factor.part(1).stripped(), not negated

@@ -92,7 +92,8 @@ class Span:
     @remembered
     def meet(self, other: "Span") -> "Span":
         """The intersection. It is empty if its ends come out reversed."""
-        return Span(max(self.lo, other.lo), min(self.hi, other.hi))
+        lo, hi = max(other.lo, self.lo), min(other.hi, self.hi)
+        return other if lo is other.lo and hi is other.hi else Span(lo, hi)
 
     def __add__(self, other: "Span") -> "Span":
         return Span(self.lo + other.lo, self.hi + other.hi)
