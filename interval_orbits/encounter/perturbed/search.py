@@ -164,6 +164,7 @@ class SteeredExecution(Execution):
 class TubeWindowSearch(WindowSearch):
     search_type = TubeSearch
     margins = (2e-3, 2e-2, 1e-4, 0.1, 1e-6)  # A tube's own errors need more room than an ellipse's.
+    finer = 2  # Those errors also blur the ends of a window, over many dear pieces.
 
     def __init__(
         self, problem: Encounter, flights: Sequence[Flight], options: Options, atlas: Atlas

@@ -106,12 +106,14 @@ class Execution:
 
 class WindowSearch:
     margins: tuple[float, ...] = FINE_MARGINS
+    finer = DEEPEST  # Halvings beyond those of the narrow window that place the ends of a wide one.
 
     def __init__(self, problem: Encounter, flights: Sequence[Flight], options: Options) -> None:
         self._problem, self._flights, self._options = problem, flights, options
         self._simulation = Simulation(flights, problem)
         self._limit = below(problem.distance.enclose(WHOLE))
         self._executions = [self._execution(None)]
+        self._deepest = DEEPEST
         self._room = 0.0  # The margin of the narrow window, as a share of the claimed distance.
 
     def new_search(self, problem: Encounter) -> Search:
@@ -128,8 +130,8 @@ class WindowSearch:
             return self._by_margins(self.margins, math.inf)
         if self._options.method == "hybrid":
             narrow.abstract()
-        if not narrow.proved:
-            return Outcome(narrow)
+        if not narrow.proved:  # Coarse cells may still do where the margin is wider.
+            return Outcome(self._by_margins(HYBRID_MARGINS[1:], math.inf).search or narrow)
         with suppress(OutOfTime):
             return Outcome(self._widened(narrow))
         return Outcome(narrow)
@@ -142,6 +144,7 @@ class WindowSearch:
             search = self._search(_rounded(*map(as_fraction, ends)), (greatest + self._limit) / 2)
             if search.proved:
                 self._room = 1 - min(search.distance()[1], greatest) / self._limit
+                self._deepest = min(max(box[0][1], 7) + self.finer, DEEPEST)
                 return search
             if not self._learn(search):
                 break
@@ -260,14 +263,10 @@ class WindowSearch:
         # Once a window is proved, there is no need to show that the other times are far.
         never_far = greatest <= self._limit or self._room > 0
         settled = blur < self._limit * min(margin, 1e-3) or (hopeless and never_far)
+        last = box[0][1] > self._deepest or self._options.expired()
         if greatest + most <= near:
             yield "near", box, []
-        elif (
-            settled
-            or box[0][1] > DEEPEST
-            or self._options.expired()
-            or latest.is_blurred(box, blur)
-        ):
+        elif settled or last or latest.is_blurred(box, blur):
             yield "border", box, []
         else:
             yield "split", box, ["split", "time"]
