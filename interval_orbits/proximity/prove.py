@@ -23,12 +23,13 @@ from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.initial_set import require_inside, starts_on_edge
-from interval_orbits.proximity.prover.open_claims import Stuck
+from interval_orbits.proximity.prover.open_claims import Doubt, Stuck
 from interval_orbits.proximity.prover.pursuit import GoalFollower
 from interval_orbits.proximity.prover.reachability import Reachability
 from interval_orbits.proximity.prover.refute.falsification import Falsifier
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight, lqr_hints
+from interval_orbits.proximity.prover.scale import names_fuel
 from interval_orbits.proximity.prover.traced import Suspect
 from interval_orbits.proximity.statement import to_statement
 
@@ -80,6 +81,17 @@ def prove_statement(statement: dict, options: Options) -> Result:
         return Result("unknown", None, None, (*warnings, *checked), lines, details)
     verdict = "unsafe" if search.witnesses else "safe"
     return certify(statement, verdict, search.proof(lqr), [*reasons, *warnings])
+
+
+def _too_close(plant: Plant, name: str, doubt: Doubt) -> str:
+    where = f"in {quoted(doubt.mode)} near t = {doubt.suspect.when:.4g}"
+    advice = "change it slightly or start narrower"
+    if any(plant.navigation_error) and names_fuel(plant, [plant.claims[name]]):
+        advice = "the bound on the fuel takes the worst navigation error at every instant"
+    return (
+        f"the reachable set comes too close to its edge. Its enclosure breaks it by up to "
+        f"{doubt.depth:.2g} {where}, but no execution was found that does; {advice}"
+    )
 
 
 class _Search:
@@ -139,9 +151,7 @@ class _Search:
         hunt = self._hunt if self._progress_is_open() else None
         follower = Follower(self._plant, self._loops, self._options, claims, self._refute, hunt)
         search = Reachability(follower, patience)
-        reason = (
-            "the reachable set comes too close to its edge; change it slightly or start narrower"
-        )
+        reason = None
         try:
             steps = search.run()
         except Stuck as stuck:
@@ -153,7 +163,9 @@ class _Search:
         for name in claims:
             self.reasons.pop(name, None)
             if name not in search.open and name not in self.witnesses:
-                self.reasons[name] = reason
+                self.reasons[name] = reason or _too_close(
+                    self._plant, name, follower.claims.given_up[name]
+                )
                 if patience > JOINT_PATIENCE and starts_on_edge(self._plant, self._loops, name):
                     self.reasons[name] = ON_EDGE  # Only a witness could settle it.
                     self._hopeless.add(name)

@@ -44,12 +44,15 @@ class Bound:
 
 
 class RandomProblem:
-    """It is drawn in m, s and kg, and written in its own units. The seed picks the family."""
+    """It is drawn in m, s and kg, and written in its own units. The seed picks the family,
+    unless that is given."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, family=None):
         self.rng = rng = np.random.default_rng(seed)
-        family = FAMILIES[seed % len(FAMILIES)]
-        self.axes = "xy" if family is state_dependent or self.chance(0.35) else "xyz"
+        family = family or FAMILIES[seed % len(FAMILIES)]
+        self.axes = (
+            "xy" if family in (state_dependent, switched_gains) or self.chance(0.35) else "xyz"
+        )
         self.d, self.mass = len(self.axes), rng.choice([12, 150, 500, 8000])
         radius = 42164 if self.chance(0.25) else round(rng.uniform(6750, 7300))
         self.n = math.sqrt(MU / radius**3)
@@ -57,7 +60,7 @@ class RandomProblem:
         length, time = ("km", "min") if self.chance(0.35) else ("m", "s")
         self.metre, self.second = (1e-3, 1 / 60) if length == "km" else (1, 1)
         self.speed_unit = self.metre / self.second
-        spread = self.mass * rng.choice([0, 0.02, 0.05])
+        spread = self.mass * rng.choice([0, 0.02, 0.05]) * (family is not switched_gains)
         self.top = {
             "kind": "proximity",
             "title": f"{family.__name__} {seed}",
@@ -145,6 +148,8 @@ class RandomProblem:
         """The text, with each claim kept by a share of its extreme. A negative one breaks it."""
         numbers = {}
         for name, found in extremes.items():
+            if not math.isfinite(found.value):  # No simulated execution came to its modes.
+                continue
             bound = self.bounds[name]
             sign = 1 if bound.relation == "<=" else -1
             wanted = share * max(abs(found.value), bound.least_scale)
@@ -280,6 +285,38 @@ def state_dependent(p):
     p.bound("speed", ["closing"], p.speed, "<=", 0)
     p.bound("arrives", ["closing"], p.distance_to(point), "<=", 2 * p.metre, "eventually")
     p.bound_fuel(["closing"])
+
+
+def switched_gains(p):
+    """As in the published benchmarks: planar, without errors, and with coupled gains that switch in
+    windows of time or at a range."""
+    far, rate = p.about(300, 3000), min(p.about(0.0005, 0.005), 12 * p.n)
+    angle, horizon = p.rng.uniform(0, 2 * math.pi), p.about(4, 8) / rate
+    position = far * np.array([math.cos(angle), math.sin(angle)])
+    velocity = far * rate * p.rng.uniform(-0.1, 0.1, 2)
+    p.start("m0", horizon, position, far * p.about(0.005, 0.04), velocity, far * rate * 0.002)
+    modes, by_range = [f"m{k}" for k in range(p.rng.integers(1, 4))], p.chance(0.4)
+    for k, name in enumerate(modes):
+        last = name == modes[-1]
+        mode = p.controller(max(rate * p.about(0.7, 1.5), 2.5 * p.n), [0, 0], far, saturates=0)
+        if "gain" in mode:
+            size = np.kron(abs(mode["gain"][0, ::2]), np.ones((2, 2)))
+            mode["gain"] = mode["gain"] + size * p.rng.uniform(-0.15, 0.15, (2, 4))
+        opens = horizon * (k + p.rng.uniform(0.5, 0.9)) / len(modes)
+        edge = f"{far * 0.5 ** (k + 1):.4g} * m"
+        stays = f"rho >= {edge}" if by_range else f"t <= {opens * p.about(1.02, 1.2):.0f} * s"
+        p.mode(name, None if last and k and p.chance(0.25) else mode, *[stays] * (not last))
+        if not last:
+            p.transition(
+                name, modes[k + 1], f"rho <= {edge}" if by_range else f"t >= {opens:.0f} * s"
+            )
+    length, speed = 0.02 * far * p.metre, 0.02 * far * rate * p.speed_unit
+    sizes = {"x": length, "y": length, "rho": length, "abs(y) + 0.5 * abs(x)": length}
+    sizes |= {"abs(vx)": speed, "abs(vy)": speed, p.speed: speed, "abs(Fx)": 0, "abs(Fy)": 0}
+    for name in "abc":
+        expression = str(p.rng.choice(list(sizes)))
+        relation = ">=" if expression in ("x", "y", "rho") and p.chance(0.5) else "<="
+        p.bound(name, [str(p.rng.choice(modes))], expression, relation, sizes[expression])
 
 
 FAMILIES = (

@@ -1,6 +1,7 @@
 """A set of executions on its way through one mode."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from flint import arb, arb_mat, fmpq
@@ -43,6 +44,10 @@ class Bundle:
         return self.entry.impulse if self.entry else None
 
     def values(self) -> NamedValues:
+        return self._values
+
+    @cached_property
+    def _values(self) -> NamedValues:
         values = self.loop.values(self.states.forms(), self.age)
         if self.jump_due or (self.mode.period is not None and self.held == 0):
             unknown = values["t"] * arb.nan()  # Nothing can be proved of the force.
@@ -111,7 +116,13 @@ class Bundle:
         blurs = loop.plant.has_errors and loop.errors is None
         require(double(allowance) == 0 or (blurs and allowance > 0), "an allowance has no blur")
         regime = Regime(slopes, levels, None if mass is None else double(mass), double(allowance))
+        regime = replace(regime, sharp=loop.regime.sharp)
         return replace(self.whole(), loop=loop.under(regime, loop.errors))
+
+    def sharpened(self) -> "Bundle":
+        """The same executions, with the closer enclosures that cost a plain problem more time."""
+        loop = self.loop
+        return replace(self, loop=loop.under(replace(loop.regime, sharp=True), loop.errors))
 
     def under(self, errors: Errors) -> "Bundle":
         """A witness with other errors from now on."""

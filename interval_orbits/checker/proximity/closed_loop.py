@@ -6,7 +6,7 @@ from itertools import product
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import dot, plus
+from ..core.affine import Number, dot, plus
 from ..core.balls import UNIT, ZERO
 from .controller import Controller, Regime
 from .motion.dynamics import free_motion
@@ -35,7 +35,7 @@ class Errors:
 class Blur:
     """What errors add to each position and velocity, and to each command."""
 
-    motion: list[arb]
+    motion: list[Number]
     commands: list[arb]
 
 
@@ -45,6 +45,7 @@ class ClosedLoop:
     def __init__(self, plant: Plant, controller: Controller, regime: Regime) -> None:
         self._plant, self._k0, axes = plant, controller.k0, plant.coordinates.axes
         self.mass = plant.mass if regime.mass is None else arb(regime.mass)
+        self._blurs: dict[fmpq, Blur] = {}
         self._allowance = arb(regime.allowance)
         size, free = len(plant.coordinates.names), free_motion(plant.mean_motion, axes)
         lines = zip(controller.k0, regime.slopes, strict=True)
@@ -67,6 +68,11 @@ class ClosedLoop:
 
     def blur(self, age: fmpq) -> Blur:
         """Rule `errors`. For any errors that have acted for at most this time."""
+        if age not in self._blurs:
+            self._blurs[age] = self._blur(age)
+        return self._blurs[age]
+
+    def _blur(self, age: fmpq) -> Blur:
         count, direct = len(self._k0[0]), [dot(row, self._any_error) for row in self._k0]
         if age == 0:
             return Blur([ZERO] * count, direct)

@@ -32,7 +32,7 @@ class NamedValues(Values):
 
     def __init__(self, loop: "Loop", nominal: list[Affine], blur: Blur | None) -> None:
         names = loop.plant.coordinates.names
-        self.loop, self.blur, self.plain = loop, blur, loop.plant.plain
+        self.loop, self.blur, self.plain = loop, blur, loop.plain
         self._nominal, self._by_gain = nominal[: len(names)], nominal[len(names) :]
         self.state = list(self._nominal)
         if blur is not None:
@@ -57,7 +57,8 @@ class NamedValues(Values):
 @dataclass(frozen=True)
 class Step:
     """`swept` has the symbols of the start, one for time, and one more for each of the start's.
-    It includes the blur of rule `errors`, which `end` leaves out."""
+    It includes the blur of rule `errors`, whose symbols count as the start's. `end` leaves it
+    out."""
 
     swept: list[Affine]
     values: NamedValues
@@ -88,7 +89,8 @@ class Loop:
         forces = controller.constant_force(regime, known.navigation)
         self._steady = plus([x / self.linear.mass for x in forces], known.disturbance)
         self._constant = own.clock + own.acceleration * arb_mat([[x] for x in self._steady])
-        self._outputs = None if plant.plain else self.linear.outputs
+        self.plain = plant.plain and not regime.sharp
+        self._outputs = None if self.plain else self.linear.outputs
         self._last: tuple[tuple, Step] | None = None
 
     def under(self, regime: Regime, errors: Errors | None) -> "Loop":
@@ -104,7 +106,25 @@ class Loop:
         return Blur([ZERO] * len(seen), [dot(row, seen) for row in self.controller.k0])
 
     def values(self, state: list[Affine], age: fmpq = NOUGHT) -> NamedValues:
-        return NamedValues(self, state, self.blur(age))
+        return self._named(state, self.blur(age), age > 0, state[0].slopes.ncols())
+
+    def _named(
+        self, nominal: list[Affine], blur: Blur | None, has_grown: bool, own: int
+    ) -> NamedValues:
+        """With a symbol for the blur of each position and velocity, after the set's `own`, so that
+        it cancels between conditions. Such a symbol varies in time, so no force may depend on
+        it."""
+        if blur is None or self.errors is not None or self.controller.varies or not has_grown:
+            return NamedValues(self, nominal, blur)
+        unused = [ZERO] * len(blur.motion)
+        products = unused if nominal[0].slopes.ncols() > own else []  # If it is a sweep.
+        rows = ((x.centre, x.slopes.entries()) for x in nominal)
+        wider = [Affine(x, arb_mat([row[:own] + unused + row[own:] + products])) for x, row in rows]
+        size = wider[0].slopes.ncols()
+        motion = [
+            Affine.input(ZERO, x.abs_upper(), own + k, size) for k, x in enumerate(blur.motion)
+        ]
+        return NamedValues(self, wider, Blur(motion, blur.commands))
 
     def step(self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT) -> Step:
         """Rule `flow`. Every state for a time h, and every state at its end."""
@@ -119,7 +139,7 @@ class Loop:
         push = gravity_remainder(self.plant, step.swept) if step.push is None else step.push
         push = plus(push, self._steady)
         if self.plant.has_errors and self.errors is None:
-            push = plus(push, self.linear.noise())
+            push = plus([ball(x) for x in push], self.linear.noise())
         rows = zip(own.motion, self.linear.matrix.tolist(), [ZERO] * own.axes + push, strict=False)
         rates = {name: ball(dot(step.swept, row) + forcing) for name, row, forcing in rows}
         most_force = length_above([ball(step.values[name]) for name in own.force])
@@ -141,7 +161,7 @@ class Loop:
             push = self._bounded_push(exp, nominal, blur)
             w = forcing_of(self._constant, own.acceleration, self._beyond_allowance(push))
             nominal, end = sweep(self.linear.matrix, exp, start, w, self._outputs)
-        values = NamedValues(self, nominal, blur)
+        values = self._named(nominal, blur, True, start.generators.ncols())
         if controller.thrusts:
             end = self._add_fuel(start, values, end, h)
         return Step(values.state, values, end, push)

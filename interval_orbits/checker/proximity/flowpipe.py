@@ -17,10 +17,17 @@ from .bundles import Bundle, entering, first_bundle, rises
 from .conditions import Inequality, exclude
 from .flow_step import Loop, Step
 from .plant import Plant, Transition
-from .zonotope import halves, reduce, tighten, without_radii
+from .zonotope import halves, join, reduce, tighten, without_radii
 
-RESTATEMENTS = {"reduce": 3, "gain": 2, "regime": 4, "coast": 1}  # A witness has these too.
-STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "jump": 1, **RESTATEMENTS}
+RESTATEMENTS = {
+    "reduce": 3,
+    "gain": 2,
+    "regime": 4,
+    "coast": 1,
+    "sharpen": 1,
+}  # A witness has these too.
+STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "jump": 1, "park": 2, "resume": 4}
+STEP_LENGTHS |= RESTATEMENTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +79,7 @@ class Flowpipe:
     at_goal: dict[str, arb] = field(default_factory=dict)  # The time and the fuel.
     may_miss: bool = False  # Some execution may be short of the goal at the horizon.
     taken: list[Transition] = field(default_factory=list)  # From the latest sweep.
+    parked: dict[int, list[Bundle]] = field(default_factory=dict)  # By their label.
     latest: Step = field(init=False, repr=False, compare=False)  # That sweep.
 
     def __post_init__(self) -> None:
@@ -84,6 +92,7 @@ class Flowpipe:
         for bundle, step in walk(steps, [start], self._successors, gap):
             if step[0] == "flow":
                 yield bundle, self.latest
+        require(not self.parked, "some executions are parked and never resumed")
 
     def _successors(self, bundle: Bundle, step: Any) -> list[Bundle]:
         """Verify a step. Returns the bundles in which its executions go on."""
@@ -94,6 +103,12 @@ class Flowpipe:
         if rule == "end":
             exclude(known(bundle), step[1], bundle.values())
             return []
+        if rule == "park":
+            self._park(bundle, step[1])
+            return []
+        if rule == "resume":
+            require(type(step[1]) is int and step[1] in self.parked, "nothing is parked there")
+            return [joined(self.plant, self.loops, self.parked.pop(step[1]), *step[2:]), bundle]
         if rule == "jump":
             return [bundle.jumped(bundle.impulse)]
         if rule != "flow":
@@ -105,6 +120,14 @@ class Flowpipe:
         self._note_goal(bundle, stretch)
         self.latest = stretch
         return [*self._switches(bundle, stretch, switches), after]
+
+    def _park(self, bundle: Bundle, label: Any) -> None:
+        """Rule `join`. Set a bundle aside, with others that have just entered in the same way."""
+        require(type(label) is int and bundle.entry is not None, "a bundle has not just entered")
+        others = self.parked.setdefault(label, [])
+        alike = all(x.entry is bundle.entry and x.jump_due == bundle.jump_due for x in others)
+        require(alike, "bundles that are parked together have not entered alike")
+        others.append(bundle)
 
     def _keep_claims(self, bundle: Bundle, stretch: Step, hints: Any) -> None:
         self.entered.add(bundle.mode.name)
@@ -169,6 +192,16 @@ def entered(plant: Plant, loops: dict[str, Loop], exit: Transition, stretch: Ste
     return entering(plant, loops, exit, states)
 
 
+def joined(
+    plant: Plant, loops: dict[str, Loop], bundles: list[Bundle], kept: Any, basis: Any
+) -> Bundle:
+    """They have not flowed, so all that they have but their states and their entry is only
+    hints."""
+    first, states = bundles[0], join([x.states for x in bundles], kept, basis)
+    name = first.mode.name
+    return Bundle(plant.modes[name], loops[name], states, first.entry, jump_due=first.jump_due)
+
+
 def known(bundle: Bundle) -> list[Inequality]:
     """What holds of every execution in a bundle."""
     if bundle.entry is None:
@@ -184,6 +217,8 @@ def reshape(bundle: Bundle, step: list) -> list[Bundle]:
         return [bundle.renewed(step[1])]
     if step[0] == "regime":
         return [bundle.in_regime(*step[1:])]
+    if step[0] == "sharpen":
+        return [bundle.sharpened()]
     if step[0] == "coast":
         return [bundle.coasting()]
     if step[0] == "tighten" or bundle.loop.controller.varies:

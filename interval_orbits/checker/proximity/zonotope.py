@@ -1,6 +1,8 @@
 """Sets of states: centre + generators s, for s in [-1, 1]^m, with a ball for a centre."""
 
 from dataclasses import dataclass
+from functools import reduce as fold
+from itertools import zip_longest
 from typing import Any
 
 from flint import arb, arb_mat
@@ -79,23 +81,54 @@ def settled(forms: list[Affine], g: Number, direction: Any) -> Zonotope:
 
 def reduce(whole: Zonotope, kept: Any, basis: Any) -> Zonotope:
     """Rule `reduce`. Enclose the radii and all but some generators in a box along any axes."""
-    rows, size = whole.generators.tolist(), whole.generators.nrows()
-    flags = items(kept, "the generators to keep", whole.generators.ncols())
-    require(all(type(x) is int and x in (0, 1) for x in flags), "a flag is neither 0 nor 1")
-    axes = arb_mat(
-        [[double(x) for x in items(row, "a basis", size)] for row in items(basis, "a basis", size)]
-    )
-    kept_rows = [[x for x, keep in zip(row, flags, strict=True) if keep] for row in rows]
+    flags, axes = _flags(kept, whole.generators.ncols()), _axes(basis, whole)
+    rows = whole.generators.tolist()
     dropped = [[ZERO if keep else x for x, keep in zip(row, flags, strict=True)] for row in rows]
-    box_rows = _box_along(axes, arb_mat(dropped), radii(whole.centre))
-    generators = arb_mat([a + b for a, b in zip(kept_rows, box_rows, strict=True)])
-    return Zonotope.enclosing(whole.centre.mid(), generators)
+    extent = _along(axes.inv(nonstop=True), arb_mat(dropped), radii(whole.centre))
+    return _with_box(whole.centre.mid(), rows, flags, axes, [x.abs_upper() for x in extent])
 
 
-def _box_along(axes: arb_mat, generators: arb_mat, errors: arb_mat) -> list[list[arb]]:
-    """The columns of the basis B, scaled to hold G z + errors, which is B (B^-1 (G z + errors))."""
-    inverse = axes.inv(nonstop=True)
-    extent = (inverse * generators) * unit_box(generators.ncols()) + inverse * errors
+def join(sets: list[Zonotope], kept: Any, basis: Any) -> Zonotope:
+    """Rule `join`. Keep some generators of the first set. One box along any axes holds by how much
+    each set differs from those."""
+    first = sets[0]
+    flags, axes = _flags(kept, first.generators.ncols()), _axes(basis, first)
+    origin, rows, inverse = first.centre.mid(), first.generators.tolist(), axes.inv(nonstop=True)
+    shared = [[x if keep else ZERO for x, keep in zip(row, flags, strict=True)] for row in rows]
+    extents = []
+    for one in sets:
+        pairs = zip(one.generators.tolist(), shared, strict=True)
+        rest = [[x - y for x, y in zip_longest(own, other, fillvalue=ZERO)] for own, other in pairs]
+        extents.append(_along(inverse, arb_mat(rest), one.centre - origin))
+    box = [fold(arb.union, side) for side in zip(*extents, strict=True)]
+    centre = origin + axes * arb_mat([[x.mid()] for x in box])
+    return _with_box(centre, rows, flags, axes, [x.rad() for x in box])
+
+
+def _flags(kept: Any, count: int) -> list[int]:
+    flags = items(kept, "the generators to keep", count)
+    require(all(type(x) is int and x in (0, 1) for x in flags), "a flag is neither 0 nor 1")
+    return flags
+
+
+def _axes(basis: Any, of: Zonotope) -> arb_mat:
+    size = of.generators.nrows()
+    rows = (items(row, "a basis", size) for row in items(basis, "a basis", size))
+    return arb_mat([[double(x) for x in row] for row in rows])
+
+
+def _along(inverse: arb_mat, generators: arb_mat, centre: arb_mat) -> list[arb]:
+    """The range of centre + G z along the columns of a basis B, as it is B (B^-1 (centre + G
+    z))."""
+    extent = (inverse * generators) * unit_box(generators.ncols()) + inverse * centre
     require(all(x.is_finite() for x in extent.entries()), "a basis is singular, or a set unbounded")
-    half_widths = [x.abs_upper() for x in extent.entries()]
-    return [[x * w for x, w in zip(row, half_widths, strict=True)] for row in axes.tolist()]
+    return extent.entries()
+
+
+def _with_box(
+    centre: arb_mat, rows: list[list[arb]], flags: list[int], axes: arb_mat, half_widths: list[arb]
+) -> Zonotope:
+    """The flagged generators, and then the axes scaled by their half widths."""
+    kept = ([x for x, keep in zip(row, flags, strict=True) if keep] for row in rows)
+    box = ([x * w for x, w in zip(row, half_widths, strict=True)] for row in axes.tolist())
+    return Zonotope.enclosing(centre, arb_mat([a + b for a, b in zip(kept, box, strict=True)]))

@@ -130,7 +130,7 @@ def _not_written(certificate: Path, picture: Path | None) -> list[str]:
     if certificate.is_file():
         warnings.append(f"{certificate} is from an earlier run, and was left as it is")
     if picture is not None:
-        warnings.append(f"nothing was proved, so {picture} was not drawn")
+        warnings.append(f"there is no certificate, so {picture} was not drawn")
     return warnings
 
 

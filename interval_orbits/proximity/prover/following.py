@@ -14,6 +14,7 @@ from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
+from interval_orbits.proximity.prover.joining import Group
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Refute, Stuck
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
@@ -21,8 +22,8 @@ from interval_orbits.proximity.prover.riccati_hints import renewal
 from interval_orbits.proximity.prover.scale import Scale, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
-from interval_orbits.proximity.prover.step_choice import StepChooser
-from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
+from interval_orbits.proximity.prover.step_choice import StepChooser, coarsest
+from interval_orbits.proximity.prover.step_lengths import RUNGS
 from interval_orbits.proximity.prover.traced import Traced
 
 TOLERANCE = 4e-3  # Of a set handed to another mode, as a share of the state's size, at first.
@@ -34,6 +35,7 @@ SURE_PROGRESS = 1e-5  # Likewise; one whose steps take more does not, however wi
 MOST_FORKS = 6  # Each doubles the work, so more of them are a reason to halve as well.
 MOST_SWITCHES = 5000
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
+OUT_OF_TIME = "the search ran out of time; raise the timeout, or prove it over a shorter horizon"
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
 
 
@@ -68,15 +70,16 @@ class Follower:
         at_stake = [plant.claims[name] for name in claims]
         at_stake += [hunt.pursued] if hunt and hunt.pursued else []
         close_fuel = (self._bounds_fuel and options.close_fuel) or names_fuel(plant, at_stake)
-        self._stepper = Stepper(plant, Ladder(plant.horizon), TOLERANCE, close_fuel)
+        self._stepper = Stepper(plant, loops, TOLERANCE, close_fuel)
         self._chooser = StepChooser(plant, self._stepper, self.claims, self.watch, self._suits)
 
     def follow(self, traced: Traced, level: int, is_last_try: bool) -> None:
         """Follow a piece that has been refined `level` times, in the order of a cover."""
-        self._chooser.level, self._is_last_try = level, is_last_try
+        self._is_last_try = is_last_try
         self._stepper.tolerance = TOLERANCE / 3 ** ((level + 1) // 2)
         self.claims.begin_piece()
         self.watch.begin(traced.origin, level)
+        self._chooser.begin_piece(level)
         pending = [Branch(traced)]
         while pending:
             if not (self.claims.names or self._bounds_fuel or self.watch.insists):
@@ -84,79 +87,90 @@ class Follower:
                 return
             branch = pending.pop()
             try:
-                if branch.exit is None:
-                    pending += self._advance(branch, len(pending))
-                else:
-                    pending += self._enter(branch)
-            except (Lost, Stuck) as failure:
-                if branch.gamble is None or (isinstance(failure, Stuck) and failure.final):
-                    raise
-                del self.steps[branch.gamble.steps :], pending[branch.gamble.pending :]
-                self.claims.least_margins = dict(branch.gamble.margins)
-                pending.append(branch.gamble.again)
+                pending += self._onward(branch, len(pending))
+            except Lost as lost:
+                del self.steps[lost.gamble.steps :], pending[lost.gamble.pending :]
+                self.claims.least_margins = dict(lost.gamble.margins)
+                pending.append(lost.gamble.again)
+
+    def _onward(self, branch: Branch, pending: int) -> list[Branch]:
+        """Take a branch a step further. Returns what is left of it, the next one last."""
+        try:
+            if branch.exit is not None:
+                return self._enter(branch, branch.exit)
+            self._count_work(branch.traced)
+            closing = self._closing(branch.traced.bundle)
+            if joined := self._resume(branch, every=closing is not None):
+                return [branch, *joined[0]]
+            if closing is None:
+                return self._advance(branch, pending)
+        except Stuck as stuck:
+            if not stuck.final and (gamble := coarsest(branch)) and gamble.blur > 1:
+                raise Lost(gamble) from None
+            raise
+        self.steps.append(closing)
+        return []
 
     def _advance(self, branch: Branch, pending: int) -> list[Branch]:
-        """Close a bundle, or let it flow for a step. Returns what is left, the next one last."""
         mark, margins = len(self.steps), dict(self.claims.least_margins)
-        self._count_work(branch.traced)
-        if self._ends(branch.traced.bundle):
-            return []
-        traced = self._prepared(branch.traced)
+        traced = self._prepared(branch.traced, may_reduce=not branch.parked)
         attempt, was_cut = self._chooser.next_step(branch, traced)
         h = self._stepper.ladder.duration(traced.bundle, attempt.rung)
         weights = self.claims.weights(traced.bundle, attempt)
         self.steps.append(["flow", str(h), weights, attempt.switches, attempt.ways])
         self.watch.note(traced, attempt)
-        gamble = branch.gamble
-        if gamble is None and self._chooser.gambles(attempt):
-            again = replace(branch, shortest=attempt.rung + RUNGS)
-            gamble = Gamble(mark, pending, margins, self._chooser.blame(traced, attempt), again)
+        taken, gambles = [k for k, x in enumerate(attempt.switches) if x == "take"], branch.gambles
+        if taken and attempt.is_open and not attempt.in_cycle:
+            again = replace(branch, shortest=attempt.rung + RUNGS, parked=dict(branch.parked))
+            blur, blame = (
+                attempt.blur / self._stepper.tolerance,
+                self._chooser.blame(traced, attempt),
+            )
+            gambles = (*gambles, Gamble(blur, blame, mark, pending, margins, again))
         branch = replace(branch, traced=traced, latest=attempt, shortest=0)
-        if attempt.in_cycle and not attempt.is_open and not self._is_across(traced, attempt):
-            branch = replace(branch, forks=branch.forks + 1)
-        onward = replace(branch, traced=traced.moved(attempt.after), lived=branch.lived + float(h))
-        taken = [k for k, hint in enumerate(attempt.switches) if hint == "take"]
+        later = replace(branch.past, lived=branch.past.lived + float(h))
+        uncut = 0 if was_cut else branch.uncut + 1
         return [
-            replace(onward, is_new=False, was_cut=was_cut),
-            *(replace(branch, exit=index, gamble=gamble) for index in reversed(taken)),
+            replace(
+                branch, traced=traced.moved(attempt.after), past=later, is_new=False, uncut=uncut
+            ),
+            *(replace(branch, exit=index, gambles=gambles) for index in reversed(taken)),
         ]
-
-    def _is_across(self, traced: Traced, attempt: Attempt) -> bool:
-        exits, at_end = self.plant.exits[traced.bundle.mode.name], Lines(attempt.after.values())
-        taken = (x for x, hint in zip(exits, attempt.switches, strict=True) if hint == "take")
-        return all(separate(x.known, at_end) for x in taken)
 
     def _count_work(self, traced: Traced) -> None:
         """Count a step, give up if there have been too many, and report how far the pass is."""
         self.work += 1
         if self.options.expired() or self.work > self._most_steps:
-            raise Stuck("the search ran out of time", final=True)
+            raise Stuck(OUT_OF_TIME, final=True)
         if self.endless_at is not None and len(self.steps) > self.endless_at + LAST_HUNT:
             raise Stuck(ENDLESS, final=True)
         if not traced.path:
             elapsed = float(traced.bundle.states.centre[self.scale.count, 0] / self.plant.horizon)
             self.options.report(max(self.done, elapsed), traced.bundle.mode.name)
 
-    def _ends(self, bundle: Bundle) -> bool:
-        """Close the bundle, if what is known of it excludes all its states."""
+    def _closing(self, bundle: Bundle) -> list | None:
+        """The step that closes the bundle, if what is known of it excludes all its states."""
         facts = known(bundle)
-        ended = separate(facts[::-1], Lines(bundle.values()))
-        if ended:
-            last = len(facts) - 1
-            self.steps.append(["end", [[last - k, weight] for k, weight in ended.weights]])
-        return bool(ended)
+        if ended := separate(facts[::-1], Lines(bundle.values())):
+            return ["end", [[len(facts) - 1 - k, weight] for k, weight in ended.weights]]
+        return None
 
     def _suits(self, traced: Traced, attempt: Attempt) -> bool:
         return True
 
-    def _prepared(self, traced: Traced) -> Traced:
+    def _prepared(self, traced: Traced, may_reduce: bool) -> Traced:
         """After the steps that are due, or worth taking, before a flow."""
-        traced = self._renew(self._reduce_if_due(traced))
-        step = ["coast"] if is_long_drift(traced.bundle) else new_regime(traced.bundle)
-        if step is not None:
+        traced = self._renew(self._reduce_if_due(traced) if may_reduce else traced)
+        bundle = traced.bundle
+        sharpen = self._chooser.level > 0 and bundle.loop.plain and not bundle.mode.period
+        for step in (
+            ["sharpen"] * sharpen,
+            ["coast"] if is_long_drift(bundle) else new_regime(bundle),
+        ):
             with suppress(Invalid):  # A chaser that is too far for a coast flows as any other.
-                traced = replace(traced, bundle=reshape(traced.bundle, step)[0])
-                self.steps.append(step)
+                if step:
+                    traced = traced.moved(reshape(traced.bundle, step)[0])
+                    self.steps.append(step)
         return traced
 
     def _reduce_if_due(self, traced: Traced) -> Traced:
@@ -195,24 +209,65 @@ class Follower:
         self.steps.append(found[0])
         return found[1]
 
-    def _enter(self, branch: Branch) -> list[Branch]:
-        """The executions that take a transition during a step, as a bundle of its target."""
-        parent, attempt, index = branch.traced, branch.latest, branch.exit
-        assert attempt is not None and index is not None
+    def _enter(self, branch: Branch, index: int) -> list[Branch]:
+        """The executions that take a transition during a step. Where the set crosses a guard in
+        several steps, they are parked with those of the others."""
+        parent, attempt = branch.traced, branch.latest
+        assert attempt is not None
         exit = self.plant.exits[parent.bundle.mode.name][index]
         bundle = entered(self.plant, self.loops, exit, attempt.step)
-        traced = self._cut(parent.entering(bundle, attempt.step, index), attempt)
+        goes_on = not attempt.is_open and not separate(exit.known, Lines(attempt.after.values()))
+        group, first = branch.parked.get(index, (None, branch))
+        # Errors spread a slow crossing, and to solve for its time would spread that far more.
+        by_time = not (self.plant.has_errors and (goes_on or group))
+        traced = self._cut(parent.entering(bundle, attempt.step, index), attempt, by_time)
+        if group is None and goes_on:
+            group = Group(len(self.steps), attempt.lines.size // 2, (traced,))
+        elif (
+            group
+            and not attempt.is_open
+            and group.admits(traced, self.scale, self._stepper.tolerance)
+        ):
+            group = replace(group, members=(*group.members, traced))
+        else:
+            if group is not None:
+                branch.parked[index] = replace(group, full=True), first
+            return self._arrived(branch, traced, forks=group is not None)
+        self.steps.append(["park", group.label])
+        branch.parked[index] = group, first
+        return []
+
+    def _resume(self, branch: Branch, every: bool) -> list[list[Branch]]:
+        """What comes of one group that no more will join, if there is such a group."""
+        bundle = branch.traced.bundle
+        for index, (group, first) in branch.parked.items():
+            exit = self.plant.exits[bundle.mode.name][index]
+            if every or group.full or separate(exit.known, Lines(bundle.values())):
+                del branch.parked[index]
+                step, traced = group.resumed(self.loops, self.scale)
+                self.steps.append(step)
+                return [self._arrived(first, traced, forks=group.full)]
+        return []
+
+    def _arrived(self, branch: Branch, traced: Traced, forks: bool) -> list[Branch]:
+        """A bundle that has left this branch, ready to flow in its new mode."""
+        exit, attempt = traced.bundle.entry, branch.latest
+        assert exit is not None and attempt is not None
+        if traced.bundle.states.generators.ncols() > shapes.MOST_GENERATORS:
+            traced = self._reshape(shapes.reduced, traced, self.scale)
         if traced.bundle.jump_due:
-            if self._ends(traced.bundle):
+            if closing := self._closing(traced.bundle):
+                self.steps.append(closing)
                 return []
             self.steps.append(["jump"])
             traced = traced.jumped()
-        entry = float(ball(traced.bundle.values()["t"]).lower()), branch.lived
-        stalled = self._is_stalled(branch.entries.get(exit.target), entry)
+        past = replace(branch.past, forks=branch.past.forks + (forks and attempt.in_cycle))
+        entry = float(ball(traced.bundle.values()["t"]).lower()), past.lived
+        stalled = self._is_stalled(past.entries.get(exit.target), entry)
         too_wide = shapes.spans_a_band(traced.bundle, self.plant, stalled) or (
             stalled and exit.impulse
         )
-        if too_wide or (branch.forks > MOST_FORKS and self.claims.names):
+        if too_wide or (past.forks > MOST_FORKS and self.claims.names):
             side = shapes.side_that_delays(traced)
             if side is not None and traced.halvings < BAND_HALVINGS:
                 raise Bent(side)
@@ -223,10 +278,8 @@ class Follower:
         if stalled:
             self.endless_at = self.endless_at or len(self.steps)
             return []
-        entries = branch.entries | {exit.target: entry}
-        return [
-            Branch(traced, attempt, None, entries, branch.lived, branch.forks, gamble=branch.gamble)
-        ]
+        past = replace(past, entries=past.entries | {exit.target: entry})
+        return [Branch(traced, attempt, past, branch.gambles)]
 
     def _is_stalled(self, last: tuple[float, float] | None, entry: tuple[float, float]) -> bool:
         """True if no time need have passed since the last entry to the same mode."""
@@ -237,13 +290,11 @@ class Follower:
         )
         return by_clock <= NO_PROGRESS and by_steps <= SURE_PROGRESS
 
-    def _cut(self, traced: Traced, attempt: Attempt) -> Traced:
+    def _cut(self, traced: Traced, attempt: Attempt, by_time: bool) -> Traced:
         """Cut a sweep that has entered a mode down to what is known of it, by rule `tighten`."""
-        time_symbol = attempt.lines.size // 2
+        time_symbol = attempt.lines.size // 2 if by_time else None
         for condition in shapes.cutting_order(traced.bundle, by_horizon=not attempt.in_cycle):
             tightened = self._reshape(shapes.tightened, traced, condition, time_symbol)
             if tightened is not traced:  # The symbol that the cut adds takes the place of time.
-                traced, time_symbol = tightened, tightened.origin.shape[1] - 2
-        if traced.bundle.states.generators.ncols() > shapes.MOST_GENERATORS:
-            return self._reshape(shapes.reduced, traced, self.scale)
+                traced, time_symbol = tightened, tightened.origin.shape[1] - 2 if by_time else None
         return traced

@@ -3,7 +3,7 @@
 import math
 from collections import ChainMap
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.flowpipe import Threat, threats
 from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.proximity.prover.scale import Scale
 from interval_orbits.proximity.prover.separating_weights import (
     Line,
     Lines,
@@ -25,6 +26,9 @@ from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one step may cost.
 GAMBLED_MARGIN = 0.15  # Likewise, for the errors of a set that was handed on coarsely.
+REMOTE = (
+    5  # Times its limit, for a margin; and its square, for the start's distance over the set's.
+)
 EASING = 1.5  # A claim is eased by so many times the depth to which it seems broken,
 LEAST_DEPTH = 1e-12  # which counts as at least this.
 MOST_EASING = 1e100
@@ -41,6 +45,17 @@ class Stuck(Exception):
         self.final = final
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A set in this `mode` reaches so deep into a way to break a claim. Each side of the initial
+    set has one of the `shares` in that."""
+
+    suspect: Suspect
+    depth: float
+    shares: np.ndarray
+    mode: str
+
+
 class OpenClaims:
     """`names` loses each claim that is refuted or given up.
 
@@ -49,15 +64,17 @@ class OpenClaims:
 
     def __init__(self, plant: Plant, names: list[str], refute: Refute) -> None:
         self.names = list(names)
-        self._refute, self._plain, self._has_errors = refute, plant.plain, plant.has_errors
+        self._refute, self._has_errors = refute, plant.has_errors
         self._threats = {mode: threats(plant, mode, names) for mode in plant.modes}
         self.least_margins: dict[Threat, float] = {}
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
-        self._suspects: dict[Threat, Suspect] = {}  # The latest, and so the worst.
-        self._blamed: dict[Threat, np.ndarray] = {}  # Likewise.
+        self._doubts: dict[Threat, Doubt] = {}  # Likewise. The latest, and so the worst.
+        self._scale = Scale(plant)
+        self.given_up: dict[str, Doubt] = {}
 
     def begin_piece(self) -> None:
         self._eased_by.clear()
+        self._doubts.clear()
 
     def doubted(self) -> set[str]:
         """The open claims that had to be eased on this piece, and so are not proved for it."""
@@ -65,22 +82,21 @@ class OpenClaims:
 
     def give_up_doubted(self) -> None:
         doubted = self.doubted()
+        self.given_up |= {x.claim: self._doubts[x] for x in self._eased_by if x.claim in doubted}
         self.names[:] = [name for name in self.names if name not in doubted]
 
     def blame(self, sides: int) -> np.ndarray:
         """For each side of the initial set, its share in the spread of the doubted claims."""
         return sum(
-            (self._blamed[x] for x in self._eased_by if x.claim in self.names), np.zeros(sides)
+            (self._doubts[x].shares for x in self._eased_by if x.claim in self.names),
+            np.zeros(sides),
         )
 
-    def try_harder(self, box: np.ndarray | None) -> None:
-        """Try to refute each doubted claim near its worst suspect: by steering that, and from the
-        corners of a `box` of starts."""
+    def try_harder(self) -> None:
+        """Try to refute each doubted claim by steering its worst suspect."""
         for threat in self._eased_by:
-            worst = self._suspects[threat]
-            tries: list = [(worst, threat.inequalities[: threat.own])]
-            tries += [] if box is None else [(x, None) for x in worst.neighbours(box)]
-            if threat.claim in self.names and any(self._refute(threat.claim, *x) for x in tries):
+            worst, aim = self._doubts[threat].suspect, threat.inequalities[: threat.own]
+            if threat.claim in self.names and self._refute(threat.claim, worst, aim):
                 self.names.remove(threat.claim)
 
     def note_margins(self, attempt: Attempt) -> None:
@@ -93,9 +109,13 @@ class OpenClaims:
         found = ((x.claim, attempt.kept.get(x)) for x in self._threats[bundle.mode.name])
         return [(claim, None if kept is None else kept.weights) for claim, kept in found]
 
-    def judge(self, bundle: Bundle, attempt: Attempt) -> tuple[Threat | None, bool]:
+    def judge(
+        self, bundle: Bundle, attempt: Attempt, in_gamble: bool
+    ) -> tuple[Threat | None, bool]:
         """The first threat that a step fails to rule out, and whether it spoils a margin."""
         loose = False
+        # Each step that a transition takes is followed in another mode, and so is dearer.
+        loss = MARGIN_LOSS * (4 if "take" in attempt.switches else 1)
         for threat in self._threats[bundle.mode.name]:
             if threat.claim not in self.names or threat.ruled_out is not None:
                 continue
@@ -104,25 +124,40 @@ class OpenClaims:
             if found is None:
                 return threat, loose
             attempt.kept[threat] = found
-            if not self._eased_by and found.margin < min(least, found.error / MARGIN_LOSS):
+            if self._eased_by or (in_gamble and self._is_remote(threat, found, attempt)):
+                continue
+            if found.margin < min(least, found.error / loss):
                 at_end = Lines(attempt.after.values())  # Its error is not the step's fault.
                 lasting = sum(
                     w * _radius(threat.inequalities[k], at_end, bool(at))
                     for k, w, *at in found.weights
                 )
-                loose |= found.error - 2 * lasting > MARGIN_LOSS * found.margin
+                # Without the set's own width, steps would shrink for ever with the margin.
+                width = np.abs(found.lines[0].slopes[: attempt.lines.size // 2]).sum()
+                loose |= found.error - 2 * lasting > loss * max(found.margin, width / 100)
         return None, loose
+
+    def _is_remote(self, threat: Threat, found: Separation, attempt: Attempt) -> bool:
+        """True far from the target, for a margin that dwarfs the claim's own limit. That is so for
+        an early abort. A later one has far less, so a sharper step would be wasted on this one."""
+        limits = (abs(float(x.normal[1] * x.normal[2])) for x in threat.inequalities[: threat.own])
+        distance = sum(abs(float(x.centre)) for x in attempt.step.swept[: self._scale.axes])
+        is_far = distance > self._scale.first / REMOTE**2
+        return is_far and found.margin > max(REMOTE * max(limits, default=0.0), found.error)
 
     def is_blurred(self, traced: Traced, attempt: Attempt, blame: float) -> bool:
         """True if a step sets a least margin, of which a gamble costs much. That is to `blame` for
         this share of the symbols that stand for no input."""
         idle = traced.idle_symbols()
-        if (
-            traced.bundle.coast is not None and self._has_errors
-        ):  # Its spare symbols stand for those.
+        if traced.bundle.coast is not None and self._has_errors:  # Its last symbols are for those.
             idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
         for threat, found in attempt.kept.items():
-            if found is not None and found.margin < self.least_margins.get(threat, math.inf):
+            least = self.least_margins.get(threat, math.inf)
+            if (
+                found is not None
+                and found.margin < least
+                and not self._is_remote(threat, found, attempt)
+            ):
                 terms = [
                     x[1] * line.slopes for x, line in zip(found.weights, found.lines, strict=True)
                 ]
@@ -155,12 +190,10 @@ class OpenClaims:
         ]
         return replace(better, weights=weights)
 
-    def refute_or_ease(self, traced: Traced, attempt: Attempt, threat: Threat) -> None:
-        """Look for an execution that breaks the claim where no shorter step would keep it.
-
-        Failing that, the pass is void for the claim. It goes on with the claim eased, so as to try
-        again wherever the claim seems broken much more badly: the first place is only the edge.
-        """
+    def refutes(self, traced: Traced, attempt: Attempt, threat: Threat) -> bool:
+        """Look for an execution that breaks the claim where no shorter step would keep it. Only the
+        first such place of a piece is tried at once; the worst of the others waits for
+        `try_harder`."""
         symbols = deepest(threat.inequalities, attempt.lines, threat.own)
         suspect = traced.suspect(attempt.step.values, symbols)
         at_end = Lines(attempt.after.values())
@@ -168,17 +201,29 @@ class OpenClaims:
             # A sweep has the errors' whole effect at each instant, but they need all its time.
             latest = deepest(threat.inequalities, at_end, threat.own)
             suspect = traced.suspect(attempt.after.values(), latest)
-        self._suspects[threat] = suspect
         lines = [attempt.lines[part] for part in threat.inequalities[: threat.own]]
-        self._blamed[threat] = _shares(traced, lines)
-        # Where only errors could break the claim, the suspect waits to be steered.
-        hopeful = not self._has_errors or all(x.centre + x.slopes @ symbols >= 0 for x in lines)
-        hopeful &= self._plain or threat not in self._eased_by  # Later ones wait for that too.
-        if hopeful and self._refute(threat.claim, suspect, None):
-            self.names.remove(threat.claim)
-            return
         depth = min((x.centre + x.slopes @ symbols + x.radius for x in lines), default=math.inf)
-        self._eased_by[threat] = EASING * max(depth, self._eased_by.get(threat, 0.0), LEAST_DEPTH)
+        is_first = threat not in self._doubts
+        self._doubts[threat] = Doubt(
+            suspect, depth, _shares(traced, lines), traced.bundle.mode.name
+        )
+        if is_first and self._refute(threat.claim, suspect, None):
+            self.names.remove(threat.claim)
+        return threat.claim not in self.names
+
+    def is_curable(self, traced: Traced, attempt: Attempt, threat: Threat) -> bool:
+        """True if the piece is not yet void for the claim, and the symbols that stand for no input
+        could be all that seems to break it."""
+        idle = traced.idle_symbols()
+        lines = (attempt.lines[part] for part in threat.inequalities[: threat.own])
+        errors = max((np.abs(x.slopes[idle]).sum() for x in lines), default=0.0)
+        return threat.claim not in self.doubted() and self._doubts[threat].depth < 2 * errors
+
+    def ease(self, threat: Threat) -> None:
+        """The pass is void for the claim on this piece. It goes on with the claim eased, so as to
+        find where it seems broken much more badly: the first place is only the edge."""
+        depth = max(self._doubts[threat].depth, self._eased_by.get(threat, 0.0), LEAST_DEPTH)
+        self._eased_by[threat] = EASING * depth
         if not self._eased_by[threat] < MOST_EASING:
             raise Stuck("a condition of it may be undefined on the reachable set")
 

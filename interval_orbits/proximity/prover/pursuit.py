@@ -43,15 +43,13 @@ class GoalFollower(Follower):
         now = at_instant(self.loops, bundle, self._claim)
         return WaySearch(now, Lines(now.step.values), [*known(bundle), *facts]).without_switching()
 
-    def _ends(self, bundle: Bundle) -> bool:
-        if super()._ends(bundle):
-            return True
-        way = self._way_to_goal(bundle, []) if goal_counts(bundle, self._claim) else None
-        if way is not None:
-            self.steps.append(["met", way])
-        return way is not None
+    def _closing(self, bundle: Bundle) -> list | None:
+        if (step := super()._closing(bundle)) or not goal_counts(bundle, self._claim):
+            return step
+        way = self._way_to_goal(bundle, [])
+        return None if way is None else ["met", way]
 
-    def _prepared(self, traced: Traced) -> Traced:
+    def _prepared(self, traced: Traced, may_reduce: bool) -> Traced:
         bundle = traced.bundle
         if self._chooser.level % 2 and bundle.mode.name in self._claim.modes:
             edges = len(bundle.mode.invariant) - 1
@@ -59,7 +57,7 @@ class GoalFollower(Follower):
                 traced = self._reshape(shapes.tightened, traced, edges - 1, None)
             else:
                 traced = self._watched(traced)
-        return super()._prepared(traced)
+        return super()._prepared(traced, may_reduce)
 
     def _watched(self, traced: Traced) -> Traced:
         """Watch for the one inequality of the goal that the bundle does not meet, if it is so."""

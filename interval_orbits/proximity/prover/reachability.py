@@ -75,9 +75,7 @@ class Reachability:
         """Follow a piece once. True if that leaves no open claim in doubt."""
         self._follower.follow(traced, level, is_last_try=level >= self._patience)
         blocked = self._watch.finish()
-        self._claims.try_harder(
-            traced.origin if self._follower.plant.plain and level == 0 else None
-        )
+        self._claims.try_harder()
         if self._follower.endless_at is not None:
             raise Stuck(ENDLESS, final=True)
         # The claims that are not in doubt must not wait for the others until time runs out.
@@ -95,7 +93,7 @@ class Reachability:
             return self._piece(traced, level + 1, share)
         sizes = np.array([self._follower.scale.width(side) for side in np.diag(widths)])
         blame = self._claims.blame(len(widths))
-        if not self._follower.plant.plain and 0 < blame.max() < math.inf:
+        if 0 < blame.max() < math.inf:
             sizes = blame / blame.max() + sizes / sizes.max() / 4
         self._in_halves(traced, int((sizes * (widths > 0)).argmax()), level + 1, share)
 

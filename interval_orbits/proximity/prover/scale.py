@@ -9,7 +9,7 @@ from flint import arb_mat, fmpq
 
 from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity.bundles import Bundle
-from interval_orbits.checker.proximity.flow_step import Step
+from interval_orbits.checker.proximity.flow_step import Loop, Step
 from interval_orbits.checker.proximity.fuel import mean
 from interval_orbits.checker.proximity.lengths import length as vector_length
 from interval_orbits.checker.proximity.plant import Claim, Plant
@@ -55,23 +55,23 @@ class Scale:
         of_mass = sum(abs(float(x)) for x in side[self.count :]) / float(self._plant.mass)
         return self.size(side) + of_mass * self.first / 4
 
-    def damping(self, bundle: Bundle) -> float:
+    def damping(self, loop: Loop) -> float:
         """The mean rate at which the controller, if it is not clipped, damps a velocity."""
-        gain = bundle.loop.controller.k0
+        gain = loop.controller.k0
         pull = sum(float(row[self.axes + k]) for k, row in enumerate(gain))
         return -pull / float(self._plant.mass) / self.axes
 
-    def weights(self, bundle: Bundle) -> Array:
+    def weights(self, loop: Loop) -> Array:
         """Of each position and velocity. A damped velocity makes less way, and weighs less."""
-        damping = self.damping(bundle)
+        damping = self.damping(loop)
         time = min(self.time, 1 / damping) if damping > 0 else self.time
         return np.repeat([1, time], self.axes)
 
-    def measure(self, bundle: Bundle, state: Any) -> float:
+    def measure(self, loop: Loop, state: Any) -> float:
         """The size of an error. Only a plain problem counts a damped velocity in full."""
         if self._plant.plain:
             return self.size(state)
-        return float(self.weights(bundle) @ np.abs(state[: self.count]))
+        return float(self.weights(loop) @ np.abs(state[: self.count]))
 
     def offset(self, bundle: Bundle, centre: Array) -> Array:
         """How far each position and velocity is from the setpoint, or from the target if nearer."""
@@ -95,7 +95,8 @@ class Scale:
             noise = max(float(x.rad()) for x in loop.linear.noise())
             changes = np.maximum(changes - BESIDE_NOISE * noise, 0)
         is_quick = (
-            float(length) * abs(self.damping(bundle)) < QUICK and float(length) < self.time / 64
+            float(length) * abs(self.damping(bundle.loop)) < QUICK
+            and float(length) < self.time / 64
         )
         if loop.controller.limit is not None and loop.errors is None and is_quick:
             return 0.0
@@ -107,7 +108,7 @@ class Scale:
         # Not the sweep's size, which a step that is far too long inflates along with its error.
         ends = (self.offset(bundle, floats(x.centre)[:, 0]) for x in (bundle.states, step.end))
         sizes = sum(ends) / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)[: self.count]
-        return self.measure(bundle, added) / max(self.size(sizes), self.least, 1e-300)
+        return self.measure(bundle.loop, added) / max(self.size(sizes), self.least, 1e-300)
 
     def sees_fuel(self, bundle: Bundle) -> bool:
         """False under a renewed gain in a plain problem, where no shorter step would help."""

@@ -122,11 +122,13 @@ def _error(radius: float, slopes: Array) -> float:
 
 def deepest(parts: Sequence[Inequality], lines: Lines, own: int) -> Array:
     """The symbols at which the first `own` inequalities hold best, while the others hold."""
-    from scipy.optimize import linprog
-
     rows = [(k, lines[part]) for k, part in enumerate(parts) if math.isfinite(lines[part].radius)]
     if not rows:
         return np.zeros(lines.size)
+    if own == 1 and rows[0][0] == 0 and (found := _highest([x for _, x in rows])) is not None:
+        return found
+    from scipy.optimize import linprog  # It takes longer to import than most proofs do.
+
     sizes = [max(line.spread + line.radius, 1e-300) for _, line in rows]
     matrix = [
         [*(-x.slopes / size), float(k < own)] for (k, x), size in zip(rows, sizes, strict=True)
@@ -138,3 +140,21 @@ def deepest(parts: Sequence[Inequality], lines: Lines, own: int) -> Array:
     bounds = [(-1, 1)] * lines.size + [(None, 1e3)]
     found = linprog([0] * lines.size + [-1], matrix, limits, bounds=bounds)
     return found.x[:-1] if found.success else np.zeros(lines.size)
+
+
+def _highest(lines: list[Line]) -> Array | None:
+    """The symbols at which the first line is highest while the others are not negative, if at most
+    one of those is in the way. Then the symbols that cost the least give way to it in turn."""
+    first, *others = lines
+    symbols = np.sign(first.slopes)
+
+    def shortfall(line: Line) -> float:
+        return -(line.centre + line.radius + line.slopes @ symbols)
+
+    for line in [x for x in others if shortfall(x) > 0][:1]:
+        gains = np.abs(line.slopes) - line.slopes * symbols
+        costs = np.abs(first.slopes) / np.maximum(np.abs(line.slopes), 1e-300)
+        for k in np.argsort(costs):
+            if gains[k] > 0 and (left := shortfall(line)) > 0:
+                symbols[k] += (np.sign(line.slopes[k]) - symbols[k]) * min(left / gains[k], 1)
+    return symbols if all(shortfall(x) <= 1e-9 * x.spread for x in others) else None

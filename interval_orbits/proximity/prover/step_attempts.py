@@ -7,9 +7,10 @@ import numpy as np
 
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import Bundle
-from interval_orbits.checker.proximity.flow_step import Step
+from interval_orbits.checker.proximity.flow_step import Loop, Step
 from interval_orbits.checker.proximity.flowpipe import Threat, only_back
 from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.checker.proximity.progress import CLOCKS
 from interval_orbits.proximity.prover.progress_hints import Blockage
 from interval_orbits.proximity.prover.scale import Scale, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Lines, Separation, separate
@@ -31,7 +32,9 @@ class Attempt:
     lines: Lines
     switches: list
     blur: float  # What a set that is handed on would lose, as a share of the state's size.
-    is_open: bool  # The guards of the transitions that it takes hold all through it.
+    is_open: (
+        bool  # The guards of the transitions that it takes are on time, or hold all through it.
+    )
     in_cycle: bool  # After one of those, its own mode may come again.
     ways: list | Blockage | None = None  # For the rule `progress`.
     kept: dict[Threat, Separation | None] = field(default_factory=dict)
@@ -50,22 +53,23 @@ def _leading_to(plant: Plant, mode: str) -> set[str]:
 class Stepper:
     """`tolerance` is a share of the state's size, as for `Attempt.blur`."""
 
-    def __init__(self, plant: Plant, ladder: Ladder, tolerance: float, close_fuel: bool) -> None:
-        self._plant, self.ladder, self._scale = plant, ladder, Scale(plant)
+    def __init__(
+        self, plant: Plant, loops: dict[str, Loop], tolerance: float, close_fuel: bool
+    ) -> None:
+        self._plant, self._loops = plant, loops
+        self.ladder, self._scale = Ladder(plant.horizon), Scale(plant)
         self.tolerance, self.close_fuel = tolerance, close_fuel
         arrives = plant.goal.g != ("neg", plant.modes[plant.start].invariant[-1].g)
         self._arrives, self._claims_fuel = arrives, names_fuel(plant, plant.claims.values())
-        self._first_tolerance = tolerance
+        self.first_tolerance = tolerance
         self._leading_to = {name: _leading_to(plant, name) for name in plant.modes}
 
     def _fuel_tolerance(self, switches: list) -> float:
-        if self._plant.plain:
-            share = FUEL_TOLERANCE if self._arrives or self._claims_fuel else 10 * FUEL_TOLERANCE
-        else:
-            # Each step that a transition takes is followed, so the fuel must be worth more of them.
-            spare = "take" in switches and not (self._arrives or self._claims_fuel)
-            share = (100 if spare else 10) * FUEL_TOLERANCE
-        return share * self.tolerance / self._first_tolerance if self._claims_fuel else share
+        matters = self._arrives or self._claims_fuel
+        share = FUEL_TOLERANCE if matters and self._plant.plain else 10 * FUEL_TOLERANCE
+        if "take" in switches and not matters:  # Each such step is followed in another mode.
+            share *= 3 if self._plant.plain else 10
+        return share * self.tolerance / self.first_tolerance if self._claims_fuel else share
 
     def attempt(self, bundle: Bundle, rung: int) -> Attempt | None:
         """A step, unless it is too long for its remainder."""
@@ -98,27 +102,32 @@ class Stepper:
             for x, hint in zip(self._plant.exits[bundle.mode.name], switches, strict=True)
             if hint == "take"
         ]
-        is_open = all(lines[part].lower >= 0 for exit in taken for part in exit.guard)
+        guards = (part for exit in taken for part in exit.guard)
+        is_open = all(part.names <= CLOCKS or lines[part].lower >= 0 for part in guards)
         in_cycle = any(exit.target in self._leading_to[exit.source] for exit in taken)
-        blur = self.sweep_error(bundle, step) / max(size, 1e-300) if taken else 0.0
+        # An error of the velocity counts for as long as it lasts in the next mode.
+        errors = (
+            self._scale.measure(self._loops[x.target], self.sweep_errors(bundle, step))
+            for x in taken
+        )
+        blur = max(errors, default=0.0) / max(size, self._scale.least, 1e-300)
         return Attempt(rung, step, after, lines, switches, blur, is_open, in_cycle)
 
-    def sweep_error(self, bundle: Bundle, step: Step) -> float:
-        """The size of the errors of a sweep, but for those that its set has at any instant."""
+    def sweep_errors(self, bundle: Bundle, step: Step) -> list[float]:
+        """The errors of a sweep, but for those that its set has at any instant."""
         own, count = len(step.swept[0].slopes.entries()) // 2 + 1, self._scale.count
         lasting = [2 * float(x.rad()) for x in bundle.states.centre.entries()[:count]]
-        if step.values.blur is not None:
-            lasting = [
-                x + float(y.rad()) for x, y in zip(lasting, step.values.blur.motion, strict=True)
-            ]
         if bundle.coast is not None:
             lasting = [2 * float(x.rad()) for x in step.end.centre.entries()[:count]]
-        errors = [
+        return [
             max(float(x.centre.rad()) - before, 0)
             + sum(abs(float(s)) for s in x.slopes.entries()[own:])
             for x, before in zip(step.swept, lasting, strict=False)
         ]
-        return self._scale.size(errors)
+
+    def is_at_guard(self, bundle: Bundle) -> bool:
+        lines, exits = Lines(bundle.values()), self._plant.exits[bundle.mode.name]
+        return any(x.guard and not separate(x.known, lines) for x in exits)
 
     def touches(self, bundle: Bundle) -> list[bool]:
         """For each transition, whether a bundle that has just entered is near enough to it."""
@@ -154,19 +163,20 @@ class Stepper:
                 passages.append((max(first, 0.0), last, max(line.radius - lasting, 0) / way))
         return max(passages, default=None)
 
-    def across(self, bundle: Bundle, short: Attempt, index: int) -> Attempt:
-        """The shortest step after which a transition is out of reach, if that is accurate."""
+    def across(self, bundle: Bundle, short: Attempt, index: int, longest: int) -> Attempt:
+        """The shortest step after which a transition is out of reach, if that is accurate and
+        not above the rung `longest`."""
         exit, best = self._plant.exits[bundle.mode.name][index], short
         attempt: Attempt | None = short
         if (passage := self._passage(bundle, short, index)) is not None:
             # Skip the rungs that are plainly too short, or too long.
             rung = short.rung - math.ceil(RUNGS * math.log2(max(passage[1], 0.01)))
-            guess = self.attempt(bundle, max(rung, 0))
+            guess = self.attempt(bundle, max(rung, longest))
             if guess and guess.blur <= self.tolerance and guess.switches[index] == "take":
                 attempt = guess
         while attempt is not None and attempt.blur <= 3 * self.tolerance:
             if separate(exit.known, Lines(attempt.after.values())):
                 return attempt
             best = attempt if attempt.blur <= self.tolerance else best
-            attempt = self.attempt(bundle, attempt.rung - 1) if attempt.rung else None
+            attempt = self.attempt(bundle, attempt.rung - 1) if attempt.rung > longest else None
         return best

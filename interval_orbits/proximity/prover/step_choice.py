@@ -1,10 +1,10 @@
 """Choose the length of a bundle's next step."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
+from interval_orbits.checker.proximity.flowpipe import Threat
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Stuck
@@ -20,10 +20,16 @@ FIRST_RUNG = 3 * RUNGS  # A step at most doubles the last, which at the start co
 COAST_STEP = 0.2  # Radians of the orbit. Likewise, at the start of a coast.
 SHORTEST = 45 * RUNGS
 GAMBLE = 16  # Times the tolerance, for a transition that stays open and leads to no cycle.
+FINEST_GAMBLE = 0.01  # Likewise. A step as sharp as this is not taken back.
+MOST_LOSSES = 60  # For one piece, of steps that were within the tolerance.
 MOST_DOUBTS = 3  # Times that one step is shortened for the sake of a margin.
 RUNAWAY = 1e3  # A state so many times the initial one is not the fault of coarse steps.
 
 Suits = Callable[[Traced, Attempt], bool]  # False if the purpose of a pass asks for a shorter step.
+
+
+def coarsest(branch: Branch) -> Gamble | None:
+    return max(branch.gambles, key=lambda gamble: gamble.blur, default=None)
 
 
 class StepChooser:
@@ -35,7 +41,10 @@ class StepChooser:
         self._plant, self._stepper, self._scale = plant, stepper, Scale(plant)
         self._claims, self._watch, self._suits = claims, watch, suits
         self._longest: dict[str, int] = {}  # The rung of a step, on the latest visit to each mode.
-        self.level = 0
+        self.begin_piece(0)
+
+    def begin_piece(self, level: int) -> None:
+        self.level, self._losses_left = level, MOST_LOSSES
 
     def next_step(self, branch: Branch, traced: Traced) -> tuple[Attempt, bool]:
         """A step for the branch, whose bundle is now `traced`, and whether a longer one failed."""
@@ -43,40 +52,37 @@ class StepChooser:
             touching = self._stepper.touches(traced.bundle)
         else:
             touching = [hint == "take" for hint in branch.latest.switches]
-        rung = max(self._first_try(branch, traced, any(touching)), branch.shortest)
-        longest = self._stepper.ladder.first(traced.bundle, rung)
-        attempt, mode = (
-            self._choose(traced, longest, touching, branch.gamble),
-            traced.bundle.mode.name,
-        )
+        rung = max(self._first_try(branch, traced), branch.shortest)
+        longest, mode = self._stepper.ladder.first(traced.bundle, rung), traced.bundle.mode.name
+        attempt = self._choose(traced, longest, touching, branch)
         self._longest[mode] = min(attempt.rung, SHORTEST if branch.is_new else self._longest[mode])
         return attempt, attempt.rung > longest
 
-    def _first_try(self, branch: Branch, traced: Traced, at_guard: bool) -> int:
-        latest, mode = branch.latest, traced.bundle.mode.name
+    def _first_try(self, branch: Branch, traced: Traced) -> int:
+        latest, bundle = branch.latest, traced.bundle
         rung = FIRST_RUNG if latest is None else latest.rung
-        if branch.is_new and latest and latest.in_cycle and mode in self._longest and not at_guard:
-            rung = min(rung, self._longest[mode] + 2 * RUNGS)  # The crossing was far shorter.
-        if traced.bundle.coast is None:
-            return rung - RUNGS
-        ladder, radian = self._stepper.ladder, 1 / float(self._plant.mean_motion)
+        if branch.is_new and latest is not None and not self._stepper.is_at_guard(bundle):
+            # The step across a guard may have been far shorter than the motion needs.
+            usual = self._longest.get(bundle.mode.name, self._longest[latest.after.mode.name])
+            rung = min(rung, usual + 2 * RUNGS)
         if branch.is_new:
-            return min(rung, ladder.rung_of(COAST_STEP * radian)) - RUNGS
-        # A step of a coast is dear. Past half an orbit, a longer one loses nothing more.
-        if branch.was_cut:
+            coast_step = COAST_STEP / float(self._plant.mean_motion)
+            return (
+                min(rung, self._stepper.ladder.rung_of(coast_step) if bundle.coast else rung)
+                - RUNGS
+            )
+        if branch.uncut == 0:
             return rung
-        return rung - (2 * RUNGS if rung < ladder.rung_of(math.pi * radian) else RUNGS)
+        return rung - RUNGS * (2 if branch.uncut > 2 else 1)
 
-    def _choose(
-        self, traced: Traced, rung: int, touching: list[bool], gamble: Gamble | None
-    ) -> Attempt:
+    def _choose(self, traced: Traced, rung: int, touching: list[bool], branch: Branch) -> Attempt:
         """The longest step, from this rung down, that is accurate and keeps the claims.
         `touching` says of each transition whether the bundle has come to it already."""
-        bundle, claims, doubts = traced.bundle, self._claims, 0
+        bundle, claims, gamble, doubts = traced.bundle, self._claims, coarsest(branch), 0
         finest = min(18 + 3 * self.level, 36) * RUNGS  # For the sake of a claim.
         while rung < SHORTEST:
             attempt = self._stepper.attempt(bundle, rung)
-            if not (attempt and self._is_sharp(attempt, gamble) and self._suits(traced, attempt)):
+            if not (attempt and self._is_sharp(attempt) and self._suits(traced, attempt)):
                 rung += RUNGS
                 continue
             fresh = [k for k, x in enumerate(attempt.switches) if x == "take" and not touching[k]]
@@ -84,21 +90,19 @@ class StepChooser:
                 if (nearer := self._stepper.nearer(bundle, attempt, fresh[0])) is not None:
                     rung = nearer
                     continue
-                across = self._stepper.across(bundle, attempt, fresh[0])
+                across = self._stepper.across(bundle, attempt, fresh[0], branch.shortest)
                 attempt = across if self._suits(traced, across) else attempt
-            failed, loose = claims.judge(bundle, attempt)
+            failed, loose = claims.judge(bundle, attempt, in_gamble=gamble is not None)
             # In a cycle of modes, each further step across a guard multiplies all later work.
             sharpen = loose and doubts < MOST_DOUBTS and not attempt.in_cycle
             if failed and (
                 rung > finest or not claims.separation(failed, Lines(attempt.after.values()))
             ):
-                if gamble is not None:
-                    raise Lost
-                claims.refute_or_ease(traced, attempt, failed)
+                self._settle(traced, attempt, failed, gamble)
             elif failed or sharpen or not self._watch.passes(bundle, attempt):
                 rung, doubts = attempt.rung + RUNGS, doubts + 1
-            elif gamble is not None and self._suffers(traced, attempt, gamble):
-                raise Lost
+            elif gamble is not None and gamble.blur > 1 and self._suffers(traced, attempt, gamble):
+                raise Lost(gamble)
             else:
                 claims.note_margins(attempt)
                 return attempt
@@ -108,17 +112,31 @@ class StepChooser:
             final=not size < RUNAWAY * self._scale.first,
         )
 
-    def _is_sharp(self, attempt: Attempt, gamble: Gamble | None) -> bool:
-        return attempt.blur <= self._stepper.tolerance or (not gamble and self.gambles(attempt))
+    def _settle(
+        self, traced: Traced, attempt: Attempt, threat: Threat, gamble: Gamble | None
+    ) -> None:
+        """No shorter step would keep a claim. Refute it, go back to a gamble, or leave it in
+        doubt."""
+        if gamble is not None and gamble.blur > 1:
+            raise Lost(gamble)
+        if self._claims.refutes(traced, attempt, threat):
+            return
+        hopeful = gamble is not None and gamble.blur > FINEST_GAMBLE and self._losses_left > 0
+        if gamble and hopeful and self._claims.is_curable(traced, attempt, threat):
+            self._losses_left -= 1
+            raise Lost(gamble)
+        self._claims.ease(threat)
 
-    def gambles(self, attempt: Attempt) -> bool:
-        """True for a coarse step all through which a transition is open, as an abort is. Each step
-        then hands on a set, and most of those come nowhere near to breaking a claim."""
-        if self._plant.plain or attempt.in_cycle or not attempt.is_open or not self._claims.names:
+    def _is_sharp(self, attempt: Attempt) -> bool:
+        """A coarse step will do if a transition is open during it, as an abort is. Each step then
+        hands on a set, and most of those come nowhere near to breaking a claim."""
+        if attempt.blur <= self._stepper.tolerance:
+            return True
+        if attempt.in_cycle or not attempt.is_open:
             return False
         # A step that goes far past the end of its mode would be coarse for nothing.
         lasts = all(attempt.lines[x].centre >= 0 for x in attempt.after.mode.invariant)
-        return lasts and 1 < attempt.blur / self._stepper.tolerance <= GAMBLE
+        return lasts and attempt.blur <= GAMBLE * self._stepper.first_tolerance
 
     def _suffers(self, traced: Traced, attempt: Attempt, gamble: Gamble) -> bool:
         blocked = isinstance(attempt.ways, Blockage)
@@ -129,5 +147,5 @@ class StepChooser:
         values, motion = traced.bundle.values(), self._plant.coordinates.motion
         idle = floats(traced.bundle.states.generators)[: len(motion), traced.idle_symbols()]
         before = np.abs(idle).sum(axis=1) + [float(values[name].centre.rad()) for name in motion]
-        added = self._stepper.sweep_error(traced.bundle, attempt.step)
-        return added / (added + self._scale.size(before))
+        added = self._scale.size(self._stepper.sweep_errors(traced.bundle, attempt.step))
+        return added / max(added + self._scale.size(before), 1e-300)

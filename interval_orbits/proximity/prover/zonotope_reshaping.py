@@ -60,9 +60,8 @@ def bent_sides(traced: Traced, tolerance: float, count: int) -> list[int]:
 
 def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT) -> list:
     """Keep the largest generators, and box the rest along their own main directions (Lohner)."""
-    generators, weights = floats(bundle.states.generators), scale.weights(bundle)[:, None]
-    count = scale.count
-    sizes = np.linalg.norm(generators[:count] * weights, axis=0)
+    generators, weights = floats(bundle.states.generators), scale.weights(bundle.loop)
+    sizes = np.linalg.norm(generators[: scale.count] * weights[:, None], axis=0)
     kept = spared & (sizes > 1e-9 * sizes.max())
     if "mass" in bundle.loop.plant.coordinates.extra:  # It may not have moved the state yet.
         kept |= generators[-1] != 0
@@ -70,23 +69,25 @@ def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT
     kept[others[sizes[others] > 1e-5 * sizes.max()]] = True
     radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
     dropped = np.hstack([generators[:, ~kept], radii])
-    rest = dropped[:count] * weights
+    return ["reduce", kept.astype(int).tolist(), main_axes(dropped, weights)]
+
+
+def main_axes(dropped: Array, weights: Array) -> list[list[float]]:
+    """A basis for the box of these generators. There is a weight for each position and velocity."""
+    count = len(weights)
+    rest = dropped[:count] * weights[:, None]
     rest = np.hstack([rest / max(np.abs(rest).max(), 1e-300), 1e-6 * np.eye(count)])
-    basis = np.eye(len(generators))
+    basis = np.eye(len(dropped))
     for k in range(count):
         axis = rest[:, np.linalg.norm(rest, axis=0).argmax()]
         axis = axis / np.linalg.norm(axis)
-        basis[:count, k], rest = axis / weights[:, 0], rest - np.outer(axis, axis @ rest)
+        basis[:count, k], rest = axis / weights, rest - np.outer(axis, axis @ rest)
     # Time and fuel follow the state as far as they can, and never blur it.
     along = np.linalg.solve(basis[:count, :count], dropped[:count])
     extents = np.abs(along).sum(axis=1)
     along[extents < 1e-4 * extents.max()] = 0  # Rounding the basis would swamp these.
     basis[count:, :count] = [_least_deviation(along, row) for row in dropped[count:]]
-    return [
-        "reduce",
-        kept.astype(int).tolist(),
-        [[float(f"{x:.7g}") for x in row] for row in basis],
-    ]
+    return [[float(f"{x:.7g}") for x in row] for row in basis]
 
 
 def _least_deviation(rows: Array, target: Array) -> Array:
@@ -104,7 +105,7 @@ def _least_deviation(rows: Array, target: Array) -> Array:
 def needs_reduction(bundle: Bundle, scale: Scale, share: float) -> bool:
     """True if generators are many, or the radii are this share of the state and would wrap."""
     centre = bundle.states.centre.entries()
-    blur = scale.measure(bundle, [float(x.rad()) for x in centre])
+    blur = scale.measure(bundle.loop, [float(x.rad()) for x in centre])
     # A renewed gain adds generators at every step, and a set that is reduced too often wraps.
     most = MOST_GENERATORS + MOST_KEPT * (2 if bundle.loop.controller.varies else 1)
     most += 2 * (len(centre) - 6)  # A reduction leaves one for each coordinate.
@@ -164,13 +165,19 @@ def tightened(traced: Traced, index: int, prefer: int | None) -> tuple[list, Tra
     The cut solves for the symbol that moves g most. Time is preferred, since the executions that
     it brings in needlessly are at least real ones.
     """
+    traced = traced.moved(traced.bundle.whole())  # As the rule does.
     bundle = traced.bundle
-    line = Lines(bundle.values())[known(bundle)[index]]
+    part = known(bundle)[index]
+    line = Lines(bundle.values())[part]
     if not (line.lower < -0.1 * line.spread and line.upper >= 0 and line.spread > 3 * line.radius):
         return None
     pull = np.abs(line.slopes) * np.where(np.arange(len(line.slopes)) == prefer, 3, 1)
     symbol = int(pull.argmax())
-    if line.upper / 2 > abs(line.slopes[symbol]) * (1.5 if symbol == prefer else 1):
+    is_wide = line.upper / 2 > abs(line.slopes[symbol]) * (1.5 if symbol == prefer else 1)
+    # Where a guard meets the end of an invariant, the other side's cut takes the rest away.
+    if is_wide and (
+        prefer or not contradicts(replace(part, strict=True), known(bundle), bundle.values())
+    ):
         return None
     direction = floats(bundle.states.generators)[:, symbol] / line.slopes[symbol]
     step = ["tighten", index, direction.tolist()]

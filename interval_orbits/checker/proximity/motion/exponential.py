@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from flint import arb, arb_mat, fmpq
 
@@ -82,9 +82,9 @@ def identity(size: int) -> arb_mat:
     return arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
 
 
-def narrower(first: arb_mat, second: arb_mat) -> arb_mat:
-    """Of two bounds on the same matrix, the narrower one for each entry."""
-    return _entrywise(lambda x, y: x if x.rad() < y.rad() else y, first, second)
+def narrower(*bounds: arb_mat) -> arb_mat:
+    """Of some bounds on the same matrix, the narrowest for each entry."""
+    return _entrywise(partial(min, key=arb.rad), *bounds)
 
 
 def _entrywise(function: Callable, *matrices: arb_mat) -> arb_mat:

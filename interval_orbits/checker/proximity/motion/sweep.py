@@ -87,7 +87,7 @@ def _off_chord(a: arb_mat, exp: Exponential, outputs: arb_mat, rates: arb_mat) -
     by_whole_way = outputs * (exp.total * rates)
     # The Green's function is negative, and its integral is from 0 to h^2 / 8 in size.
     by_sign = outputs * (bends + exp.total * (a * bends)) * (arb(-exp.h * exp.h / 16) * (1 + UNIT))
-    return narrower(narrower(by_bend, by_whole_way), by_sign)
+    return narrower(by_bend, by_whole_way, by_sign)
 
 
 def chord(start: Zonotope, end: Zonotope) -> list[Affine]:

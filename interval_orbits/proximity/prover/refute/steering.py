@@ -78,7 +78,7 @@ def chatter(flight: Flight, suspect: Suspect, aim: list[Inequality]) -> Schedule
     if not (suspect.when and any(plant.navigation_error) and any("fuel" in x.names for x in aim)):
         return None
     scale, last = Scale(plant), _at_time([*flight.past, flight.now], suspect.when).bundle
-    damping = max(scale.damping(x.bundle) for x in (*flight.past, flight.now))
+    damping = max(scale.damping(x.bundle.loop) for x in (*flight.past, flight.now))
     gap = -min(float(ball(part(last.values()))) for part in aim)
     # Each turn costs up to twice the command's error over the damping. Half of that is counted on.
     errors = np.array([float(x) for x in plant.navigation_error])
@@ -228,7 +228,6 @@ def _best_mixture(
     For any weights of the g, the best inputs are at their bounds. A linear programme mixes those
     found so far, and its dual gives the next weights.
     """
-    from scipy.optimize import linprog
 
     def extreme(weights: Array) -> tuple[Array, Array]:
         pull, push = weights @ effects.by_origin, np.tensordot(weights, effects.by_errors, 1)
@@ -244,6 +243,8 @@ def _best_mixture(
     tried = [current, *map(extreme, np.eye(len(gaps)))]
     if len(gaps) == 1:
         return tried[1], gain(tried[1])
+    from scipy.optimize import linprog
+
     sizes = np.abs(gaps) + np.abs([gain(x) for x in tried]).max(axis=0) + 1e-300
     for _ in range(ROUNDS):
         reached = (gaps + np.array([gain(x) for x in tried])).T / sizes[:, None]
