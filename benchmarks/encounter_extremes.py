@@ -87,19 +87,33 @@ class Extremes(Simulated):
         return corner
 
     def _polished(self, point: Point, times: np.ndarray, scale: float) -> Point:
-        """By SLSQP over the ranges, for an extreme that lies in a valley and not at a corner."""
+        """By SLSQP, for an extreme that lies in a valley and not at a corner."""
 
-        def objective(shares: np.ndarray) -> tuple[float, np.ndarray]:
-            at = point | dict(zip(self.free, shares, strict=True))
+        def inside(x: np.ndarray) -> Point:
+            at = dict(zip(point, x, strict=True))
+            for ball in self.balls:
+                length = max(np.linalg.norm([at[k] for k in ball]), 1)
+                at |= {k: at[k] / length for k in ball}
+            return at
+
+        def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
+            at = dict(zip(point, x, strict=True))
             offsets = self.offsets(at)
             value, time = self.worst(offsets, times)
             slopes = self._slopes(at, time, unit(offsets(np.array([time]))[0]))
-            return value / scale, np.array([slopes[k] for k in self.free]) / scale
+            return value / scale, np.array([*slopes.values()]) / scale
 
-        start, bounds = [point[k] for k in self.free], [(0, 1)] * len(self.free)
-        options = {"maxiter": 20, "ftol": 1e-5}
-        found = minimize(objective, start, method="SLSQP", jac=True, bounds=bounds, options=options)
-        return point | dict(zip(self.free, found.x.clip(0, 1), strict=True))
+        masks = np.array([[k in ball for k in point] for ball in self.balls])
+        found = minimize(
+            objective,
+            [*point.values()],
+            method="SLSQP",
+            jac=True,
+            bounds=[(0, 1) if k in self.free else (-1, 1) for k in point],
+            constraints=[{"type": "ineq", "fun": lambda x, m=m: 1 - m @ x**2} for m in masks],
+            options={"maxiter": 25, "ftol": 1e-5},
+        )
+        return inside(found.x)
 
     def _forces(self, point: Point, time: float, way: np.ndarray) -> tuple:
         """The forces that do the same."""
@@ -141,7 +155,7 @@ class Extremes(Simulated):
                     break
             if before - best < 2e-4 * abs(best):
                 break
-        if self.side > 0 and self.free and self.gravity == "point" and step < 1:
+        if self.side > 0 and point and self.gravity == "point" and (step < 1 or self.balls):
             tried = self._polished(point, times, best)
             value, when = self.worst(flown := self.offsets(tried), times)
             if value < best:
