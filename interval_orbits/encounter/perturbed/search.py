@@ -19,7 +19,8 @@ from interval_orbits.encounter.perturbed.steering import unsteered
 from interval_orbits.encounter.perturbed.worst import TubeWorst
 from interval_orbits.encounter.prover.float_hints import Point
 from interval_orbits.encounter.prover.search import HUNT_WORK, POLISH_WORK, Search
-from interval_orbits.encounter.prover.sometime_window import Execution, WindowSearch
+from interval_orbits.encounter.prover.sometime.one_execution import Execution
+from interval_orbits.encounter.prover.sometime.windows import WindowSearch
 from interval_orbits.encounter.prover.worst_execution import exact_inputs
 
 BRIEF_DEPTH, INSTANT_DEPTH = 10, 60  # Halvings of the time range.

@@ -16,7 +16,7 @@ from interval_orbits.encounter.prover.float_hints import Simulation
 from interval_orbits.encounter.prover.forever.prove import settle
 from interval_orbits.encounter.prover.outcome import Outcome
 from interval_orbits.encounter.prover.search import Search, out_of_time
-from interval_orbits.encounter.prover.sometime_window import WindowSearch
+from interval_orbits.encounter.prover.sometime.windows import WindowSearch
 
 if TYPE_CHECKING:
     from interval_orbits.encounter.perturbed.atlas import Atlas

@@ -31,6 +31,7 @@ from interval_orbits.encounter.prover.worst_execution import Worst
 # Once the verdict is known, this much more work goes into enclosing the distance this tightly.
 POLISH_WORK = 2500
 POLISH_WIDTH = 1e-5
+HARD_WORK = 7000  # After a verdict that took this much, more pieces buy little and slow the check.
 CONES_WIDTH = 1.5e-3  # For a rendezvous with ellipsoids, whose rule `cones` gives up a third of it.
 PATIENCE = 4000  # Work on the flow, after which it pays to try leaving time out.
 FEW_LAPS = 8
@@ -186,7 +187,7 @@ class Search:
         cover, options = self.cover, self._options
         if self.refuted:
             cover.lower_goal(self._trivial)
-        limit = 1.25 * self._pieces.work + work
+        limit = self.work + (work / 8 if self.work > HARD_WORK else self.work / 4 + work)
         while cover.next and not options.expired():
             gap = self.worst.ceiling - max(cover.next.bound, self._trivial)
             narrow = max(self.polish_width * abs(self.worst.score), self.polish_length)

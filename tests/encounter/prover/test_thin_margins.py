@@ -14,9 +14,9 @@ from interval_orbits import Burn, Conjunction, Rendezvous, Satellite, load, prov
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.checker.encounter.verdict import read_claim
 from interval_orbits.encounter.flight.planned_burns import flights
-from interval_orbits.encounter.prover import sometime_window
 from interval_orbits.encounter.prover.float_hints import Simulation
 from interval_orbits.encounter.prover.float_hunt import Hunt
+from interval_orbits.encounter.prover.sometime import windows
 from interval_orbits.encounter.statement import to_statement
 
 FILES = Path(__file__).parent / "thin_margins"
@@ -56,9 +56,9 @@ def test_nested_orbits_with_a_wide_phase_are_parted_by_their_radii():
     assert result.distance_km[0] <= simulated_range(problem, problem.window, 0)[0]
 
 
-@pytest.mark.parametrize(("work", "least_width"), [(0, 0), (sometime_window.WIDENING_WORK, 1000)])
+@pytest.mark.parametrize(("work", "least_width"), [(0, 0), (windows.WIDENING_WORK, 1000)])
 def test_a_window_is_proved_however_little_work_is_left_to_widen_it(monkeypatch, work, least_width):
-    monkeypatch.setattr(sometime_window, "WIDENING_WORK", work)
+    monkeypatch.setattr(windows, "WIDENING_WORK", work)
     problem, result = proved("sometime-burn-window", "safe", 1000)
     start, end = result.details["window_s"]
     assert start >= 3600 and end <= 7200 and end - start > least_width
@@ -105,3 +105,15 @@ def test_the_hunt_finds_the_extreme_of_circles_at_any_phase(side, expected):
     score, point = Hunt(simulation, side).worst(96)
     assert side * score == pytest.approx(expected, rel=0.01)
     assert all(0 <= share <= 1 for share in point)
+
+
+@pytest.mark.parametrize(("within", "verdict"), [(11.58, "unsafe"), (12.05, "safe")])
+def test_sometime_is_decided_where_the_bound_on_a_force_covers_the_margin(within, verdict):
+    """In simulated executions, the greatest distance is 11.82 km at the best instant."""
+    angles = {"i": 0.527765, "raan": (2.903788, 2.904413), "argp": 2.679692}
+    force = {"unmodelled_acceleration": "4.53e-6 m/s^2"}
+    one = Satellite("one", a=(7354.5, 7354.7), e=0, nu=(0.996931, 0.997237), **angles, **force)
+    angles = {"i": (0.52709, 0.527316), "raan": 2.902549, "argp": -2.493424}
+    two = Satellite("two", a=(7358.15, 7358.493), e=(0.00118, 0.001247), nu=-0.106811, **angles)
+    result = prove(Rendezvous((one, two), within, sometime=(1936, 5654)), timeout=60)
+    assert result.verdict == verdict

@@ -11,27 +11,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
 from itertools import groupby
 
 from flint import fmpq
 
 from interval_orbits.base.deadline import OutOfTime
 from interval_orbits.base.quantities.quantity import number_text
-from interval_orbits.checker.core.balls import above, below
+from interval_orbits.checker.core.balls import below
 from interval_orbits.checker.core.cover import WHOLE, Box, halves
 from interval_orbits.checker.core.ranges import Range, read_range
-from interval_orbits.checker.core.strict_json import Invalid
-from interval_orbits.checker.encounter.distance_bounds import Sweep, beyond_plane, within_ball
-from interval_orbits.checker.encounter.leg_cache import Flights, read_hints
 from interval_orbits.checker.encounter.statement import Encounter
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.legs import Flight
-from interval_orbits.encounter.prover.float_hints import Point, Simulation, point_in
-from interval_orbits.encounter.prover.interruptible_rules import PacedRules
-from interval_orbits.encounter.prover.nearest_point import Zonotopes, direction_hint
+from interval_orbits.encounter.prover.float_hints import Simulation
 from interval_orbits.encounter.prover.search import CONES_WIDTH, Search
-from interval_orbits.encounter.prover.worst_execution import exact_inputs
+from interval_orbits.encounter.prover.sometime.one_execution import Execution
 from interval_orbits.numerics.rationals import as_fraction
 
 # A window ends where the distance is this share below the claimed one, so that its proof has room.
@@ -49,59 +43,6 @@ class Outcome:
 
     search: Search | None = None
     escapes: list | None = None
-
-
-class Execution:
-    """One exact execution, with bounds on its distance over parts of the time range."""
-
-    def __init__(self, problem: Encounter, simulation: Simulation, point: Point) -> None:
-        self._simulation, self._point = simulation, point
-        self.chosen = exact_inputs(problem, point[:-1])
-        pinned = problem.pinned(self.chosen, problem.axes[:-1])
-        self._rules = PacedRules(replace(pinned, forces=(fmpq(0), fmpq(0))))
-        self._forced = Flights(pinned)
-        self._remember_bounds()
-
-    def _remember_bounds(self) -> None:
-        self.bounds = cache(self._bounds)
-
-    def deviation(self, box: Box, time: fmpq | None = None) -> float:
-        """What unmodelled forces may add to the distance."""
-        if not any(self._forced.problem.forces):
-            return 0.0
-        hints = read_hints(self._rules.problem, self._simulation.leads(self._point))
-        try:
-            return above(self._forced.deviation(box, hints, at=time))
-        except Invalid:
-            return math.inf
-
-    def is_blurred(self, box: Box, blur: float) -> bool:
-        """True iff bounds this far apart are as sharp as a split of the time can make them."""
-        return False
-
-    def escape(self, step: list) -> list:
-        return ["execution", self.chosen, step]
-
-    def _sweep(self, box: Box) -> tuple[Sweep, list]:
-        """Also the rule and the hints that give it."""
-        leads = self._simulation.leads([*self._point[:-1], *point_in(box)])
-        return self._rules.sweep(box, read_hints(self._rules.problem, leads), False), [
-            "ball",
-            leads,
-        ]
-
-    def _bounds(self, box: Box) -> tuple[float, float, list]:
-        """The least and the greatest distance, and the step that proves the least."""
-        try:
-            path, step = self._sweep(box)
-        except Invalid:
-            return 0.0, math.inf, []
-        sets = Zonotopes.of(path.ends, 1)
-        if not sets.finite():
-            return 0.0, math.inf, []
-        direction = direction_hint(sets.nearest()[0])
-        step = [*step, direction]
-        return max(below(beyond_plane(path, direction)), 0.0), -below(-within_ball(path)), step
 
 
 class WindowSearch:
@@ -219,7 +160,9 @@ class WindowSearch:
                 return Outcome(escapes=[step for _, _, step in tree])
             window = self._widest([(kind, box) for kind, box, _ in tree if kind != "split"])
             if window is None:
-                break
+                if self._room or not self._escape_border([x for k, x, _ in tree if k == "border"]):
+                    break
+                continue
             search = self._search(window, self._limit * (1 - margin / 2), work)
             if search.proved:
                 return Outcome(search)
@@ -227,6 +170,16 @@ class WindowSearch:
                 break
             work -= search.work + len(tree)
         return Outcome()
+
+    def _escape_border(self, borders: list[Box]) -> bool:
+        """Forces that are worst at one time are not at another. True iff more of those are far."""
+        if not (borders and (any(self._problem.forces) or any(map(any, self._problem.drags)))):
+            return False
+        ((index, depth),) = min(borders, key=self._extent)
+        instant = ((2 * index + 1 << DEEPEST, depth + 1 + DEEPEST),)
+        time = as_fraction(self._problem.inputs["time"].ends(instant[0])[0])
+        learnt = self._learn(self._search(_rounded(time, time), self._limit, WIDENING_WORK))
+        return learnt and self._executions[-1].bounds(instant)[0] > self._limit
 
     def _search(self, window: Range, alarm: float, work: float = math.inf) -> Search:
         """It stops at an execution that is `alarm` apart, which keeps a margin for the proof."""

@@ -1,0 +1,1 @@
+"""Claims that hold at some instant of a range."""
