@@ -75,10 +75,12 @@ class FlowPieces:
 
     def _by_radii(self, piece: Piece, leads: list) -> Piece:
         """A wide range of phases bends the positions far more than the radii."""
+        if piece.bound >= self._worst.ceiling:
+            return piece
         centre = point_in(piece.box)
         states = (self._simulation.state(k, centre, self._simulation.time(centre)) for k in (0, 1))
         one, two = (math.hypot(*position) for position, _ in states)
-        if piece.bound >= self._worst.ceiling or abs(one - two) <= max(piece.bound, self._claimed):
+        if abs(one - two) <= max(piece.bound, self._claimed):
             return piece
         self.work += COST["radii"] * self._weight
         return self._better(piece, ["radii", leads])
