@@ -1,6 +1,6 @@
 """Time every proximity problem in proofs/, whole process with the check, and Hylaa on two of them.
 
-    python benchmarks/proximity.py [--hylaa PYTHON] [--cpu] [--repeat N]
+    python benchmarks/proximity_operations.py [--hylaa PYTHON] [--cpu] [--repeat N]
 
 PYTHON is that of an environment with `pip install hylaa==2.0.2 swiglpk==5.0.8`.
 """
