@@ -14,12 +14,16 @@ from types import ModuleType
 from unittest import mock
 
 import random_encounters
+import random_proximity
 from random_encounters import Case
 
 from interval_orbits import InputError, prove
 
 # Each has KINDS, kind_of(seed), cases(seed, margin) and contradiction(case, result).
-FAMILIES: dict[str, ModuleType] = {"two satellites": random_encounters}
+FAMILIES: dict[str, ModuleType] = {
+    "two satellites": random_encounters,
+    "proximity operations": random_proximity,
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Run:
 def chosen_cases(family: ModuleType, options: argparse.Namespace) -> Iterator[Case]:
     kinds = set(options.kind or family.KINDS) & set(family.KINDS)
     if options.method == "hybrid":  # It is for two-body motion.
-        kinds -= {"oblate"}
+        kinds &= set(random_encounters.KINDS) - {"oblate"}
     seeds = (x for x in itertools.count(options.seed) if family.kind_of(x) in kinds)
     cases = (case for seed in seeds for case in family.cases(seed, options.margin))
     return itertools.islice(cases, options.count if kinds else 0)

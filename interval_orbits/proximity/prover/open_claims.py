@@ -26,9 +26,8 @@ from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one step may cost.
 GAMBLED_MARGIN = 0.15  # Likewise, for the errors of a set that was handed on coarsely.
-REMOTE = (
-    5  # Times its limit, for a margin; and its square, for the start's distance over the set's.
-)
+# Times its limit, for a margin; and its square, for the start's distance over the set's.
+REMOTE = 5
 EASING = 1.5  # A claim is eased by so many times the depth to which it seems broken,
 LEAST_DEPTH = 1e-12  # which counts as at least this.
 MOST_EASING = 1e100

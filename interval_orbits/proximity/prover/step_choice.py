@@ -22,7 +22,7 @@ SHORTEST = 45 * RUNGS
 GAMBLE = 16  # Times the tolerance, for a transition that stays open and leads to no cycle.
 FINEST_GAMBLE = 0.01  # Likewise. A step as sharp as this is not taken back.
 MOST_LOSSES = 60  # For one piece, of steps that were within the tolerance.
-MOST_DOUBTS = 3  # Times that one step is shortened for the sake of a margin.
+MOST_SHARPENINGS = 3  # Times that one step is shortened for the sake of a margin.
 RUNAWAY = 1e3  # A state so many times the initial one is not the fault of coarse steps.
 
 Suits = Callable[[Traced, Attempt], bool]  # False if the purpose of a pass asks for a shorter step.
@@ -79,6 +79,7 @@ class StepChooser:
         """The longest step, from this rung down, that is accurate and keeps the claims.
         `touching` says of each transition whether the bundle has come to it already."""
         bundle, claims, gamble, doubts = traced.bundle, self._claims, coarsest(branch), 0
+        sharpenings = 0
         finest = min(18 + 3 * self.level, 36) * RUNGS  # For the sake of a claim.
         while rung < SHORTEST:
             attempt = self._stepper.attempt(bundle, rung)
@@ -94,13 +95,14 @@ class StepChooser:
                 attempt = across if self._suits(traced, across) else attempt
             failed, loose = claims.judge(bundle, attempt, in_gamble=gamble is not None)
             # In a cycle of modes, each further step across a guard multiplies all later work.
-            sharpen = loose and doubts < MOST_DOUBTS and not attempt.in_cycle
+            sharpen = loose and sharpenings < MOST_SHARPENINGS and not attempt.in_cycle
             if failed and (
                 rung > finest or not claims.separation(failed, Lines(attempt.after.values()))
             ):
                 self._settle(traced, attempt, failed, gamble)
             elif failed or sharpen or not self._watch.passes(bundle, attempt):
                 rung, doubts = attempt.rung + RUNGS, doubts + 1
+                sharpenings += not failed
             elif gamble is not None and gamble.blur > 1 and self._suffers(traced, attempt, gamble):
                 raise Lost(gamble)
             else:

@@ -180,3 +180,15 @@ def test_an_abort_without_its_impulse_along_the_track_is_refuted():
     problem = with_claim("station-approach", Claim("drifting", always="rho >= 200"))
     weak = replace(problem.transitions[0], delta_v=["0 +- 5 mm/s"] * 3)
     assert verdicts(replace(problem, transitions=[weak])) == {"claim": "unsafe"}
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("several-claims", {"a": "safe", "b": "unsafe", "c": "safe"}),
+        ("two-modes", {"a": "safe"}),
+    ],
+)
+def test_claims_two_per_cent_from_their_extremes_are_decided(name, expected):
+    problem = load(Path(__file__).parent / "thin_margins" / f"{name}.toml")
+    assert verdicts(replace(problem, claims={x: problem.claims[x] for x in expected})) == expected

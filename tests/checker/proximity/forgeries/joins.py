@@ -49,8 +49,14 @@ def other_label(label):
 @twins("not just entered", 0, 1)
 def parked_after_a_flow(flows):
     found = window("x >= 4.2")
-    steps = found["proof"]["covers"][0]["steps"]
-    return changed(found, STEPS, [steps[0], *[["flow", "0.1", [FIRST], []]] * flows, *steps[1:]])
+    first, _, second, _, resume, *rest, last = found["proof"]["covers"][0]["steps"]
+    alone = [
+        *[["flow", "0.1", [FIRST], []]] * flows,
+        ["park", 1],
+        ["resume", 1, *RESUME[2:]],
+        *rest,
+    ]
+    return changed(found, STEPS, [first, *alone, second, ["park", 0], resume, *rest, last])
 
 
 @twins("not entered alike", 0, 1)
