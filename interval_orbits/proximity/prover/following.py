@@ -34,6 +34,7 @@ NO_PROGRESS = 1e-9  # A share of the horizon. A cycle of modes that takes less c
 SURE_PROGRESS = 1e-5  # Likewise; one whose steps take more does not, however wide its clock is.
 MOST_FORKS = 6  # Each doubles the work, so more of them are a reason to halve as well.
 MOST_SWITCHES = 5000
+MOST_STEPS_FOR_FUEL = 150
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
 OUT_OF_TIME = "the search ran out of time; raise the timeout, or prove it over a shorter horizon"
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
@@ -67,6 +68,7 @@ class Follower:
         self.endless_at: int | None = None  # The step at which switches ceased to take time.
         # The first pass, which has every claim without a goal, also bounds the fuel.
         self._bounds_fuel = len(claims) == sum(x.goal is None for x in plant.claims.values()) > 0
+        self._steps_for_fuel = 0
         at_stake = [plant.claims[name] for name in claims]
         at_stake += [hunt.pursued] if hunt and hunt.pursued else []
         close_fuel = (self._bounds_fuel and options.close_fuel) or names_fuel(plant, at_stake)
@@ -82,7 +84,7 @@ class Follower:
         self._chooser.begin_piece(level)
         pending = [Branch(traced)]
         while pending:
-            if not (self.claims.names or self._bounds_fuel or self.watch.insists):
+            if not (self.claims.names or self.watch.insists or self._follows_for_fuel()):
                 self.whole = False
                 return
             branch = pending.pop()
@@ -92,6 +94,11 @@ class Follower:
                 del self.steps[lost.gamble.steps :], pending[lost.gamble.pending :]
                 self.claims.least_margins = dict(lost.gamble.margins)
                 pending.append(lost.gamble.again)
+
+    def _follows_for_fuel(self) -> bool:
+        """A pass with no claim left goes on for the bound on the fuel, if that comes cheaply."""
+        self._steps_for_fuel += not self.plant.plain
+        return self._bounds_fuel and self._steps_for_fuel <= MOST_STEPS_FOR_FUEL
 
     def _onward(self, branch: Branch, pending: int) -> list[Branch]:
         """Take a branch a step further. Returns what is left of it, the next one last."""

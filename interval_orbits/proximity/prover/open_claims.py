@@ -133,7 +133,7 @@ class OpenClaims:
                 )
                 # Without the set's own width, steps would shrink for ever with the margin.
                 width = np.abs(found.lines[0].slopes[: attempt.lines.size // 2]).sum()
-                loose |= found.error - 2 * lasting > loss * max(found.margin, width / 100)
+                loose |= found.error - 2 * lasting > loss * max(found.margin, width / 10)
         return None, loose
 
     def _is_remote(self, threat: Threat, found: Separation, attempt: Attempt) -> bool:

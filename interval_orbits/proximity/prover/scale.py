@@ -16,9 +16,8 @@ from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.proximity.prover.separating_weights import Array
 
 LEAST_SIZE = 0.02  # Of the start's. A state that closes on its setpoint counts as no smaller.
-BESIDE_NOISE = (
-    0.3  # A remainder that is this share of the errors' acceleration is not worth a cure.
-)
+BESIDE_NOISE = 0.3  # A remainder of this share of the errors' acceleration is not worth a cure.
+BESIDE_MASS = 1.5  # Likewise, of what the range of the mass leaves in doubt at an instant.
 QUICK = 0.25  # A step of this many time constants is short enough for any clipping.
 
 
@@ -91,6 +90,7 @@ class Scale:
         )
         if not loop.controller.varies:  # That of a gain is the same however short the step.
             changes += [float(w.centre.rad()) for w in step.push]
+            changes = np.maximum(changes - self._by_doubtful_mass(bundle), 0)
         if self._plant.has_errors and loop.errors is None:
             noise = max(float(x.rad()) for x in loop.linear.noise())
             changes = np.maximum(changes - BESIDE_NOISE * noise, 0)
@@ -109,6 +109,16 @@ class Scale:
         ends = (self.offset(bundle, floats(x.centre)[:, 0]) for x in (bundle.states, step.end))
         sizes = sum(ends) / 2 + np.abs(floats(bundle.states.generators)).sum(axis=1)[: self.count]
         return self.measure(bundle.loop, added) / max(self.size(sizes), self.least, 1e-300)
+
+    def _by_doubtful_mass(self, bundle: Bundle) -> Array:
+        """The doubt of the force times that of 1 / m, with room to spare. No shorter step cures
+        it, and many short ones would wrap the set."""
+        values = bundle.values()
+        if "mass" not in values or not bundle.loop.controller.thrusts:
+            return np.zeros(self.axes)
+        lightness = float(ball(1 / values["mass"]).rad())
+        forces = [float(ball(values[name]).rad()) for name in self._plant.coordinates.force]
+        return BESIDE_MASS * lightness * np.nan_to_num(forces)
 
     def sees_fuel(self, bundle: Bundle) -> bool:
         """False under a renewed gain in a plain problem, where no shorter step would help."""

@@ -62,6 +62,8 @@ class Stepper:
         arrives = plant.goal.g != ("neg", plant.modes[plant.start].invariant[-1].g)
         self._arrives, self._claims_fuel = arrives, names_fuel(plant, plant.claims.values())
         self.first_tolerance = tolerance
+        is_aside = not (plant.plain or arrives or self._claims_fuel)
+        self._finest_for_fuel = (7 if is_aside else 12) * RUNGS
         self._leading_to = {name: _leading_to(plant, name) for name in plant.modes}
 
     def _fuel_tolerance(self, switches: list) -> float:
@@ -94,7 +96,7 @@ class Stepper:
             switches.append(
                 apart.weights if apart else "back" if only_back(bundle, exit, step) else "take"
             )
-        turning = self.close_fuel and rung < 12 * RUNGS and self._scale.sees_fuel(bundle)
+        turning = self.close_fuel and rung < self._finest_for_fuel and self._scale.sees_fuel(bundle)
         if turning and self._scale.fuel_error(bundle, step, after) > self._fuel_tolerance(switches):
             return None
         taken = [
