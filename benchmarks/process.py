@@ -1,5 +1,6 @@
 """Time whole runs of the command line, against Python starting and importing NumPy and Arb."""
 
+import compileall
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ def run(
     statuses: tuple[int, ...] = (0, 1),
 ) -> Cost:
     """The fastest of several runs of Python with these arguments. They must reach a verdict."""
+    compileall.compile_dir(ROOT / "interval_orbits", quiet=1)  # As an installer does.
     costs = []
     for _ in range(repeat):
         command = [sys.executable, "-c", MEASURE, python, *arguments]

@@ -16,13 +16,13 @@ from interval_orbits.automata.prover.least_value import Descent, descents
 from interval_orbits.automata.prover.leg_ranges import model_leads
 from interval_orbits.automata.prover.obligation_bounds import signature, true_point
 from interval_orbits.automata.prover.places import Place, places_of, structure_covers
-from interval_orbits.automata.prover.second_core import Aside
 from interval_orbits.automata.prover.settle_obligation import Settled, settle
 from interval_orbits.automata.prover.statement import Match, Terms, audit_statement
 from interval_orbits.automata.prover.unforbidden_breach import breach_in, execution_at, flown_breach
 from interval_orbits.automata.statement import to_statement
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.gc_pause import without_collection
+from interval_orbits.base.second_core import Aside
 from interval_orbits.checker.automata.obligations import ASPECTS, Judge, Obligation
 from interval_orbits.checker.automata.statement import Audit
 from interval_orbits.checker.core.balls import PRECISION

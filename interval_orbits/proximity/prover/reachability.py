@@ -1,9 +1,11 @@
 """Cover the initial set of a proximity problem with pieces, refining those that leave a doubt."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from interval_orbits.base.second_core import Aside
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import first_bundle
 from interval_orbits.proximity.prover import zonotope_reshaping as shapes
@@ -100,5 +102,21 @@ class Reachability:
     def _in_halves(self, traced: Traced, side: int, level: int, share: float) -> None:
         step, halves = shapes.halved(traced, int(np.abs(traced.origin[side, 1:]).argmax()))
         self._follower.steps.append(step)
-        for half in halves:
-            self._piece(half, level, share / 2)
+        # Under a renewed gain each half takes seconds, and the second has a core to itself.
+        is_dear = traced.halvings == 0 and traced.bundle.mode.period is not None
+        with Aside(lambda: self._steps_of(halves[1], level, share / 2), is_dear) as second:
+            self._piece(halves[0], level, share / 2)
+            if (steps := second.answer()) is None:
+                self._piece(halves[1], level, share / 2)
+            else:
+                self._follower.steps += steps
+
+    def _steps_of(self, traced: Traced, level: int, share: float) -> list[list] | None:
+        """In a copy of the process, the steps of a piece; or None if following it has any other
+        outcome that matters, such as a witness."""
+        follower = self._follower
+        follower.options = replace(follower.options, progress=None)
+        mark, before = len(follower.steps), (list(self.open), follower.whole, self._watch.active())
+        self._piece(traced, level, share)
+        is_plain = before == (self.open, follower.whole, self._watch.active())
+        return follower.steps[mark:] if is_plain else None

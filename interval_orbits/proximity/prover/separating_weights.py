@@ -4,7 +4,7 @@ import math
 from collections import ChainMap
 from collections.abc import Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from interval_orbits.checker.proximity.conditions import Inequality, Values
 
 Array = Any
 Weights = list[list]
+
+PROJECTIONS = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +129,8 @@ def deepest(parts: Sequence[Inequality], lines: Lines, own: int) -> Array:
         return np.zeros(lines.size)
     if own == 1 and rows[0][0] == 0 and (found := _highest([x for _, x in rows])) is not None:
         return found
+    if own > 1 and (found := _well_inside(rows, own)) is not None:
+        return found
     from scipy.optimize import linprog  # It takes longer to import than most proofs do.
 
     sizes = [max(line.spread + line.radius, 1e-300) for _, line in rows]
@@ -140,6 +144,27 @@ def deepest(parts: Sequence[Inequality], lines: Lines, own: int) -> Array:
     bounds = [(-1, 1)] * lines.size + [(None, 1e3)]
     found = linprog([0] * lines.size + [-1], matrix, limits, bounds=bounds)
     return found.x[:-1] if found.success else np.zeros(lines.size)
+
+
+def _well_inside(rows: list[tuple[int, Line]], own: int) -> Array | None:
+    """Symbols at which the own lines are nearly as high as any two of them can be at once, and the
+    others are not negative, if a few projections find such."""
+    pairs = combinations_with_replacement([line for k, line in rows if k < own], 2)
+    tops = ((a.centre + b.centre + np.abs(a.slopes + b.slopes).sum()) / 2 for a, b in pairs)
+    if not (top := min(tops, default=0.0)) > 0:
+        return None
+    slopes = np.array([line.slopes for _, line in rows])
+    needed = np.array([(0.7 * top if k < own else -x.radius) - x.centre for k, x in rows])
+    symbols = np.zeros(slopes.shape[1])
+    for _ in range(PROJECTIONS):
+        shortfalls, free = needed - slopes @ symbols, np.abs(symbols) < 1
+        short = shortfalls > 0
+        if not short.any():
+            return symbols
+        aims = shortfalls[short] + 0.25 * top
+        symbols[free] += np.linalg.lstsq(slopes[short][:, free], aims, rcond=None)[0]
+        symbols = np.clip(symbols, -1, 1)
+    return None
 
 
 def _highest(lines: list[Line]) -> Array | None:

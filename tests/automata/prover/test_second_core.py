@@ -10,8 +10,9 @@ import pytest
 
 from interval_orbits import Flow, audit, checker, hybridize
 from interval_orbits.automata.formats.writing import write_model
-from interval_orbits.automata.prover import certify_model, second_core
-from interval_orbits.automata.prover.second_core import Aside
+from interval_orbits.automata.prover import certify_model
+from interval_orbits.base import second_core
+from interval_orbits.base.second_core import Aside
 from interval_orbits.checker.core.report import Report
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")

@@ -1,3 +1,4 @@
+import sys
 from dataclasses import replace
 from functools import cache
 
@@ -8,6 +9,7 @@ from proximity.random_executions import Executions, least_room
 from proximity.sample_problems import problem_of
 
 from interval_orbits import Claim, InputError, Mode, Transition, prove
+from interval_orbits.base import second_core
 from interval_orbits.proximity.problem import default_arrival
 from interval_orbits.proximity.statement import from_statement, to_statement
 
@@ -167,3 +169,21 @@ def test_forces_that_point_every_way_do_not_shorten_the_steps():
     result = prove(holding)
     assert result.verdict == "safe" and result.details["fuel_N_s"][1] < 12
     assert len(result.certificate["proof"]["covers"][0]["steps"]) < 500
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_half_that_is_followed_on_the_second_core_gives_the_same_verdicts(monkeypatch):
+    problem = replace(short(), initial=replace(short().initial, x="-26 +- 3 m"))
+    results, answers, answer = [], [], second_core.Aside.answer
+
+    def noted(aside):
+        answers.append(answer(aside))
+        return answers[-1]
+
+    monkeypatch.setattr(second_core.Aside, "answer", noted)
+    for is_free in (False, True):
+        monkeypatch.setattr(second_core, "is_free", lambda is_free=is_free: is_free)
+        results.append(prove(problem, timeout=60))
+    assert answers[0] is None and answers[-1]
+    alone, shared = ({k: x["verdict"] for k, x in r.details["claims"].items()} for r in results)
+    assert alone == shared and "unknown" not in shared.values()
