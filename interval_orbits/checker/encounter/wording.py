@@ -36,6 +36,10 @@ LAP_WORDS = {
     "either": "both on the nearest pass, at once if already past nu, and one lap later "
     '(lap = "either"; "this" or "next" chooses one)',
 }
+ONE_PLAN_WORDS = (
+    "every planned burn is planned for the nearest pass and flown unchanged after either: a plan "
+    'made for the next pass is NOT covered (prove that with lap = "next")'
+)
 
 
 def claim_lines(problem: Encounter, title: Any) -> tuple[str, ...]:
@@ -241,15 +245,17 @@ def satellite_lines(problem: Encounter, chosen: dict) -> list[str]:
                 f"    burn {count}: {', '.join(parts[one.key])}, {_how(problem, index, one)}"
             )
             lap = chosen.get(f"{index + 1}.{one.key}.lap")
-            lines += [f"      {x}" for x in _meanings(one, lap)]
+            lines += [f"      {x}" for x in _meanings(one, lap, bool(problem.planned))]
     return lines
 
 
-def _meanings(burn: Burn, chosen_lap: str | None) -> list[str]:
+def _meanings(burn: Burn, chosen_lap: str | None, has_plan: bool) -> list[str]:
     """What is taken for a burn whose words allow more than one reading."""
     lap = burn.lap if chosen_lap is None else "next" if rational(chosen_lap) > HALF else "this"
     lines = [f"nu is counted from {ORIGIN_WORDS[burn.nu_from]}"] if burn.nu_from else []
     lines += [LAP_WORDS[lap]] if lap else []
+    if burn.lap == "either" and has_plan:
+        lines.append(ONE_PLAN_WORDS)
     if burn.half_turn:
         lines.append("the target is 180 deg away: the transfer keeps the plane now flown")
     return lines

@@ -245,6 +245,19 @@ def test_a_faulty_word_is_named(keys, message):
         Burn(**keys, **KICK)
 
 
+def test_either_pass_says_that_it_has_one_plan():
+    """Planned for the next pass, the transfer hits its target within the window."""
+
+    def proved(**burn):
+        mover = elements(Burn(nu="-0.02 .. 0.01 deg", **burn), a=7000, e=0.01)
+        result = prove(Conjunction((WATCHER, mover), 20, (8000, 8600)), timeout=20)
+        return result.verdict, "next pass is NOT covered" in "\n".join(result.lines)
+
+    assert proved(lambert="2500 s") == ("safe", True)
+    assert proved(lambert="2500 s", lap="next") == ("unsafe", False)
+    assert not proved(**KICK)[1]
+
+
 def test_a_hybrid_model_has_no_lap():
     with pytest.raises(InputError, match="burn 1 .* may already be"):
         require_plain(apart(elements(Burn(nu="0 +- 1 deg", **KICK))))
