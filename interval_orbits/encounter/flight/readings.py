@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from interval_orbits.base.deadline import paced
+from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.base.statement import fields_statement
 from interval_orbits.checker.core.ranges import Range
@@ -37,7 +38,7 @@ def on_ellipses(problem: Encounter) -> bool:
 def is_plain(satellite: Satellite, number: int) -> bool:
     """True if a burn has just one reading, as the stated numbers show without any flight."""
     nu = satellite.burns[number - 1].nu
-    if nu is None or number > 1 or satellite.nu is None:
+    if nu is None or number > 1 or satellite.nu is None or satellite.burns[number - 1].lap:
         return nu is None
     return first_turns(_range(satellite.nu), _range(nu)) is not None
 
@@ -65,12 +66,28 @@ def settled(problem: Encounter, index: int, before: Flight) -> Burn:
         if burn.nu_from is None and (number > 1 or satellite.e is None) and family.may_lack(None):
             by_state = "x" if family.may_lack("node") else "node"
             burn = replace(burn, nu_from=by_state if satellite.e is None else "argp")
-        return burn if burn.lap else replace(burn, lap=_lap(satellite, number, burn, family))
+        least, nominal, most = _angles_ahead(satellite, number, burn, family)
+        lap = burn.lap or _lap(satellite, number, least, most, family.leg)
     except (ValueError, ArithmeticError):  # Some execution escapes, which the search will report.
         return burn
+    if burn.lap and max(least, -most) > math.pi / 2:
+        raise InputError(
+            "has a lap, but the satellite is then over 90 deg from its nu, so it is not plain "
+            "which pass is meant: remove lap to burn at the first pass, or give a time"
+        )
+    is_planned = any(x.delta_v is None for one in problem.satellites for x in one.burns)
+    if lap == "either" and not burn.lap and is_planned and nominal < -TIE:
+        raise InputError(
+            "is at a true anomaly that the nominal flight has just passed, and a planned burn "
+            'depends on the pass: write lap = "this" to burn at once, or lap = "next"'
+        )
+    return replace(burn, lap=lap)
 
 
-def _lap(satellite: Satellite, number: int, burn: Burn, family: "_Family") -> str | None:
+def _angles_ahead(
+    satellite: Satellite, number: int, burn: Burn, family: "_Family"
+) -> tuple[float, float, float]:
+    """From the start of the leg to the burn on its nearest pass: least, nominal and greatest."""
     assert burn.nu is not None
     periapsis = nearest_periapsis(satellite, family.leg, family.middle, number, burn)
     nu, half = approximate(burn.nu), approximate(burn.nu, 1) - approximate(burn.nu)
@@ -79,12 +96,16 @@ def _lap(satellite: Satellite, number: int, burn: Burn, family: "_Family") -> st
         return float(periapsis_near(leg, values, number, burn, periapsis) + nu - leg.orbit.angle)
 
     least, most = family.extreme(ahead, -1) - half, family.extreme(ahead, 1) + half
+    return least, ahead(family.leg, family.middle), most
+
+
+def _lap(satellite: Satellite, number: int, least: float, most: float, leg: Leg) -> str | None:
     if least > TIE or most < -TIE or max(-least, most) > math.tau + TIE:
         return None  # There is one first pass for all executions, or two passes do not hold them.
     if number == 1 and least > -TIE:  # The range begins where the satellite is.
         return "this"
-    orbit, timed = family.leg.orbit, [x.time for x in satellite.burns[number:] if x.time]
-    next_pass = family.leg.start + orbit.time_to(orbit.angle + least + math.tau)
+    orbit, timed = leg.orbit, [x.time for x in satellite.burns[number:] if x.time]
+    next_pass = leg.start + orbit.time_to(orbit.angle + least + math.tau)
     return "this" if timed and timed[0].hi < next_pass else "either"
 
 

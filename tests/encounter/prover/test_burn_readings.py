@@ -253,9 +253,20 @@ def test_either_pass_says_that_it_has_one_plan():
         result = prove(Conjunction((WATCHER, mover), 20, (8000, 8600)), timeout=20)
         return result.verdict, "next pass is NOT covered" in "\n".join(result.lines)
 
-    assert proved(lambert="2500 s") == ("safe", True)
+    with pytest.raises(InputError, match='burn 1 .* has just passed.*lap = "next"'):
+        proved(lambert="2500 s")
+    assert proved(lambert="2500 s", lap="either") == ("safe", True)
     assert proved(lambert="2500 s", lap="next") == ("unsafe", False)
     assert not proved(**KICK)[1]
+
+
+@pytest.mark.parametrize("start", [{}, {"nu": None, "mean_anomaly": "10 deg"}])
+def test_a_lap_far_from_the_satellite_is_refused(start):
+    """The nearest pass of 250 deg may lie behind, and the burn would then be made at once."""
+    orbit = {"a": 70000, "e": 0.9, "nu": 0} | start
+    mover = Satellite("mover", burns=[Burn(nu="250 deg", lap="this", **KICK)], **orbit)
+    with pytest.raises(InputError, match="burn 1 .* over 90 deg"):
+        prove(apart(mover), timeout=20)
 
 
 def test_a_hybrid_model_has_no_lap():
