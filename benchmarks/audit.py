@@ -1,23 +1,23 @@
-"""Time `audit`, from the file to the checked verdict and its report.
+"""Time `audit` as a whole process, with the check and the report of slack.
 
     python benchmarks/audit.py [HYST_MODEL.xml]
 
 The peer is the usual unsound check: the flow sampled in floating point, 100 points to a cell.
 """
 
+import json
 import math
 import sys
 import tempfile
 from pathlib import Path
 
+from process import run
 from timing import best_of
 
-from interval_orbits import Flow, audit, hybridize
-from interval_orbits.automata.formats.writing import write_model
-
-VAN_DER_POL = {"x": "y", "y": "(1 - x^2)*y - x"}
-ORBIT = Flow({"nu": "(1 + 0.1*cos(nu))^2"}, periodic={"nu": "2*pi"})
-PLANE = Flow(VAN_DER_POL, domain={"x": [-2.5, 2.5], "y": [-2.5, 2.5]})
+VAN_DER_POL = 'kind = "flow"\n[flow]\nx = "y"\ny = "(1 - x^2)*y - x"\n'
+PLANE = VAN_DER_POL + "[domain]\nx = [-2.5, 2.5]\ny = [-2.5, 2.5]\n"
+ORBIT = 'kind = "flow"\nperiodic = { nu = "2*pi" }\n[flow]\nnu = "(1 + 0.1*cos(nu))^2"\n'
+COMMAND = ["-m", "interval_orbits"]
 
 
 def sample(cells: int) -> None:
@@ -26,32 +26,31 @@ def sample(cells: int) -> None:
         assert min(values) <= max(values)
 
 
-def row(name: str, path: Path, problem: Flow) -> None:
-    results = []
-    verdict = best_of(lambda: results.append(audit(path, problem)), repeat=1)
-    report = best_of(lambda: str(results[0]), repeat=1)
-    cells = len(results[0].certificate["problem"]["automata"][0]["locations"])
-    ratio = (verdict + report) / best_of(lambda: sample(cells), repeat=3)
-    print(
-        f"{name:12} {cells:6} locations  {results[0].verdict:8} verdict {verdict:6.2f} s  "
-        f"report {report:6.2f} s  {1000 * (verdict + report) / cells:6.2f} ms each  "
-        f"{ratio:5.0f} x sampling",
-        flush=True,
-    )
+def row(name: str, model: Path, folder: str) -> None:
+    flags = ["--against", "flow.toml", "-o", "audit.json"]
+    cost = run([*COMMAND, "audit", str(model), *flags], folder, repeat=2)
+    certificate = json.loads(Path(folder, "audit.json").read_text(encoding="utf-8"))
+    cells = len(certificate["problem"]["automata"][0]["locations"])
+    ratio = cost.seconds / best_of(lambda: sample(cells), repeat=3)
+    print(f"| {name} | {cells} | {certificate['verdict']} | {cost.seconds:.2f} | {ratio:.0f} |")
 
 
 def main() -> None:
-    for path in sys.argv[1:]:
-        row("Hyst", Path(path), Flow(VAN_DER_POL))
+    print("| Model | Locations | Verdict | s | Time over sampling |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model.xml")
+        problem, model = Path(folder, "flow.toml"), Path(folder, "model.xml")
+        for path in sys.argv[1:]:
+            problem.write_text(VAN_DER_POL, encoding="utf-8")
+            row("Hyst", Path(path).absolute(), folder)
         for side in (25, 50, 100):
-            for name, problem, cell in (
-                ("orbit", ORBIT, 6.2832 / side**2),
+            for name, text, cell in (
+                ("One orbit", ORBIT, 6.2832 / side**2),
                 ("Van der Pol", PLANE, 5 / side),
             ):
-                write_model(hybridize(problem, cell=cell).network, path)
-                row(name, path, problem)
+                problem.write_text(text, encoding="utf-8")
+                flags = ["--cell", str(cell), "-o", str(model)]
+                run([*COMMAND, "hybridize", str(problem), *flags], folder, repeat=1)
+                row(name, model, folder)
 
 
 if __name__ == "__main__":
