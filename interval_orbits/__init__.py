@@ -34,11 +34,13 @@ if TYPE_CHECKING:
     from interval_orbits.proximity.gains import bryson
     from interval_orbits.proximity.problem import Claim, Mode, Proximity, Transition
     from interval_orbits.recircularization.problem import Recircularization
+    from interval_orbits.second_opinion.opinion import DisagreementError
 
 __all__ = [
     "Burn",
     "Claim",
     "Conjunction",
+    "DisagreementError",
     "Flow",
     "InputError",
     "Interval",
@@ -78,6 +80,7 @@ _MODULES = {
     "Burn": "encounter.burn",
     "Claim": "proximity.problem",
     "Conjunction": "encounter.problem",
+    "DisagreementError": "second_opinion.opinion",
     "Flow": "automata.problem",
     "InputError": "base.errors",
     "Interval": "numerics.interval",

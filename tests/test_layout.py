@@ -24,7 +24,7 @@ CHECKER = PACKAGE / "checker"
 
 # A part may import those on earlier rows.
 LAYERS = [
-    {"checker", "examples"},
+    {"checker", "second_opinion", "examples"},
     {"base"},  # It reaches `api.notebook` only through `notebook_hooks`, by name.
     {"numerics"},
     {"orbits"},

@@ -18,6 +18,8 @@ from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.checker.core.report import one_line
+from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.review import review
 
 if TYPE_CHECKING:
     from interval_orbits.common.result import Result
@@ -33,40 +35,49 @@ class Checked(checker.Report, Pictured):
 def check(
     certificate: "FilePath | dict[str, Any] | Result",
     problem: FilePath | Problem | None = None,
+    *,
+    second_opinion: bool = True,
 ) -> Checked:
     """Verify a certificate, given as a path, a dict or the result of `prove`.
 
     The report has `.valid`, `.verdict`, `.distance_km`, `.warnings` and, if invalid, `.reason`; it
     is true only if valid. With `problem`, the certificate must also state the same mathematics;
     titles and names may differ. What is not a certificate at all raises InputError.
+
+    Unless `second_opinion` is false, a simulation of the stated problem must then agree with the
+    verdict, or DisagreementError is raised.
     """
     if isinstance(problem, str | os.PathLike):
-        return check_against(certificate, problems_of(problem))
+        return check_against(certificate, problems_of(problem), second_opinion)
     if problem is not None and not isinstance(problem, Problem):
         raise InputError(f"problem must be a path or a problem, not a {type(problem).__name__}")
-    return check_against(certificate, () if problem is None else [problem])
+    return check_against(certificate, () if problem is None else [problem], second_opinion)
 
 
 def check_against(
-    certificate: "FilePath | dict[str, Any] | Result", problems: Sequence[Problem]
+    certificate: "FilePath | dict[str, Any] | Result",
+    problems: Sequence[Problem],
+    second_opinion: bool,
 ) -> Checked:
     """As `check`. If there are problems, the certificate must be about one of them."""
     if isinstance(certificate, str | os.PathLike):
         with place(f"{os.fspath(certificate)}:"):
-            return verify(read_certificate(certificate), problems)
+            return verify(read_certificate(certificate), problems, second_opinion)
     content = getattr(certificate, "certificate", certificate)
     if content is None:
         raise InputError("there is no certificate to check: an unknown verdict has none")
-    return verify(content, problems)
+    return verify(content, problems, second_opinion)
 
 
 @isolated()
-def verify(content: Any, problems: Sequence[Problem] = ()) -> Checked:
+def verify(content: Any, problems: Sequence[Problem] = (), second_opinion: bool = True) -> Checked:
     """Verify the content of a certificate file, whatever JSON value it is."""
     with _malformed_is_bad_input():
         report = checker.check(content)
     if not report.valid:
         return Checked(**vars(report))
+    if second_opinion:
+        _review(content, report)
     checked = Checked(**vars(report), _certificate=content)
     if not problems:
         return checked
@@ -78,6 +89,15 @@ def verify(content: Any, problems: Sequence[Problem] = ()) -> Checked:
             return replace(checked, warnings=tuple(dict.fromkeys(warnings)))
     difference = first_difference(stated, problems[0])
     return Checked(valid=False, reason=f"it is about another problem: {difference}")
+
+
+def _review(content: dict[str, Any], report: checker.Report) -> None:
+    statement = content["problem"]
+    conclusion = Conclusion(
+        content["verdict"], content["proof"], report.distance_km, report.details
+    )
+    if statement["kind"] != "audit":
+        review(from_statement(statement), conclusion)
 
 
 @isolated()

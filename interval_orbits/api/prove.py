@@ -9,7 +9,7 @@ from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, Dimension, quantity
 from interval_orbits.base.quantities.quantity import Quantity
-from interval_orbits.common.result import Result, warned
+from interval_orbits.common.result import Result, seconded, warned
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.encounter.problem import Encounter
 from interval_orbits.encounter.two_body_only import require_no_early_burn, require_two_body
@@ -55,7 +55,8 @@ def prove(
         tolerance = float(min(_positive(tolerance, LENGTH, "tolerance").lo, Fraction(10**30)))
     cells = None if cell is None else cell_count(cell)
     prover = module_of(problem.kind, "prove")
-    result = prover.prove(problem, Options(method, cells, tolerance, timeout, progress))
+    options = Options(method, cells, tolerance, timeout, progress)
+    result = seconded(problem, prover.prove(problem, options))
     if result.verdict == "safe" and _is_of_message(problem):
         from interval_orbits.probability.curvilinear_ellipsoids import bend_warnings
 

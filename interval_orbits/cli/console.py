@@ -13,6 +13,7 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.cli.status import Status
+from interval_orbits.second_opinion.opinion import DisagreementError
 
 PROGRAM = "interval-orbits"
 
@@ -85,7 +86,7 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
         status, message = Status.BAD_INPUT, str(error)
     elif isinstance(error, MemoryError):
         status, message = Status.BAD_INPUT, "it is too large for the memory at hand"
-    elif isinstance(error, RunError):
+    elif isinstance(error, RunError | DisagreementError):
         status, message = Status.CRASH, str(error)
     else:
         for line in "".join(traceback.format_exception(error)).splitlines():

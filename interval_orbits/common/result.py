@@ -7,6 +7,8 @@ from typing import Any
 from interval_orbits import checker
 from interval_orbits.base.notebook_hooks import Abridged, Pictured
 from interval_orbits.checker.core.report import one_line
+from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.review import review
 
 
 class Certificate(Abridged, Pictured, dict[str, Any]):
@@ -45,6 +47,14 @@ def certify(statement: dict, verdict: str, proof: dict, warnings: list[str]) -> 
         verdict, certificate, report.distance_km, report.warnings, report.lines, report.details
     )
     return warned(result, warnings)
+
+
+def seconded(problem: Any, result: Result) -> Result:
+    """The result, if the second opinion agrees with it. Otherwise DisagreementError is raised."""
+    if result.certificate is not None:
+        proof = result.certificate["proof"]
+        review(problem, Conclusion(result.verdict, proof, result.distance_km, result.details))
+    return result
 
 
 def warned(result: Result, warnings: Iterable[str]) -> Result:

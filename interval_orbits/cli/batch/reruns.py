@@ -9,7 +9,7 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from interval_orbits.api.statement import to_statement
 from interval_orbits.base.files.certificate_file import MAX_MEGABYTES
 from interval_orbits.base.files.read_text import read_bytes
 from interval_orbits.base.problem import Problem
-from interval_orbits.common.result import Result
+from interval_orbits.common.result import Result, seconded
 
 _NOTES_FORMAT = 2  # Notes of another format lack something that a report says.
 
@@ -70,7 +70,10 @@ def reuse(stored: Stored, problem: Problem, options: dict[str, Any]) -> Result |
         return None
     said = stored.warnings, stored.lines, stored.details
     result = Result(stored.verdict, content, report.distance_km, *said)
-    return result if _tight(result, options) else None
+    if not _tight(result, options):
+        return None
+    seconded(problem, replace(result, details=report.details))
+    return result
 
 
 def _tight(result: Result, options: dict[str, Any]) -> bool:

@@ -18,12 +18,13 @@ def run(arguments: Namespace) -> Status:
         flag = next(iter(claim)).replace("_", "-")
         raise InputError(f"--{flag} states the claim about a message: name that with --problem")
     problems = [] if arguments.problem is None else problems_of(arguments.problem, **claim)
-    return overall([_check_file(file, problems, arguments.json) for file in arguments.files])
+    return overall([_check_file(file, problems, arguments) for file in arguments.files])
 
 
-def _check_file(file: str, problems: list[Problem], as_json: bool) -> Status:
+def _check_file(file: str, problems: list[Problem], arguments: Namespace) -> Status:
+    as_json = arguments.json
     try:
-        report = check_against(file, problems)
+        report = check_against(file, problems, arguments.second_opinion)
     except Exception as error:
         status, message = console.report_failure(error, file)
         if as_json:

@@ -46,6 +46,12 @@ def add_check(commands: Any) -> None:
     )
     parser.add_argument("files", nargs="+", metavar="CERT", help="a certificate")
     parser.add_argument("--problem", metavar="FILE", help="also require that it is about this file")
+    parser.add_argument(
+        "--no-second-opinion",
+        dest="second_opinion",
+        action="store_false",
+        help="run the checker alone, without the simulation that must agree with it",
+    )
     add_message_claim(parser)
     add_json(parser)
 

@@ -1,0 +1,16 @@
+"""Hand a conclusion to the simulation for its kind of problem."""
+
+from importlib import import_module
+from typing import Any
+
+from interval_orbits.second_opinion.opinion import Conclusion
+
+# The module of each kind, which has `review(problem, conclusion)`.
+_MODULES: dict[str, str] = {}
+
+
+def review(problem: Any, conclusion: Conclusion) -> None:
+    """Raise DisagreementError if a simulation of the problem contradicts the conclusion."""
+    if problem.kind in _MODULES:
+        module = import_module(f"{__package__}.{_MODULES[problem.kind]}")
+        module.review(problem, conclusion)
