@@ -6,7 +6,9 @@ from typing import Any
 from interval_orbits.second_opinion.opinion import Conclusion
 
 # The module of each kind, which has `review(problem, conclusion)`.
-_MODULES: dict[str, str] = {}
+_MODULES: dict[str, str] = {
+    "recircularization": "recircularization",
+}
 
 
 def review(problem: Any, conclusion: Conclusion) -> None:

@@ -1,15 +1,16 @@
+import math
 import random
 from fractions import Fraction
 
 import pytest
 from recircularization.sample_problems import upkeep
-from recircularization.simulator import fly, mp, real
 
 from interval_orbits import InputError, Recircularization, check, prove
 from interval_orbits.api.load import parse_problem
 from interval_orbits.api.plot import figure
+from interval_orbits.second_opinion.recircularization import Controller
 
-MU = real("398600.4418")
+MU = Fraction("398600.4418")
 # Circular speed is 10 km/s. The bound 0.19 allows 9 km/s, and 0.21 allows 11 km/s.
 ROUND = {"radius": "10000 km", "mu": "1000000 km^3/s^2"}
 HAIR = Fraction(1, 10**200)
@@ -60,26 +61,28 @@ def test_verdicts_and_figures_agree_with_a_simulation(seed):
     worst, error = (bound * Fraction(rng.randint(10, 300), 100) for _ in range(2))
     least = worst * rng.choice((0, Fraction(1, 2), 1))
     result = prove(upkeep(bound, (least, worst), error, "7000 .. 9000 km"))
-    bound, worst, error, least = map(real, (bound, worst, error, least))
 
     def holds(key, x):
         return result.details[key][0] <= x <= result.details[key][1]
 
     if result.verdict == "unsafe":
-        x = {key: real(value) for key, value in result.details["witness"].items()}
+        x = {key: Fraction(value) for key, value in result.details["witness"].items()}
         orbits = [(x["burn_error"], x["loss"])] * (int(x["coasts"]) + 1)
-        *before, (burn, _, reached) = fly(x["mu"], x["radius"], bound, worst, orbits)
-        assert all(made is None and e <= bound for made, _, e in before)
-        assert reached > bound and burn is not None
+        controller = Controller.at(x["mu"], x["radius"], bound, worst)
+        *before, (burn, *speeds) = controller.fly(orbits)
+        assert all(made is None and controller.surely_keeps(v) for made, _, v in before)
+        assert any(map(controller.surely_breaks, speeds)) and burn is not None
         assert result.details["burn_km_s"] == pytest.approx([float(burn)] * 2)
         return
     for radius in (7000, 9000):
         orbits = [(rng.choice((-error, error)), rng.choice((least, worst))) for _ in range(200)]
-        for burn, speed, e in fly(MU, radius, bound, worst, orbits):
-            a = 1 / (mp.mpf(2) / radius - speed**2 / MU)
+        controller = Controller.at(MU, Fraction(radius), bound, worst)
+        for burn, speed, slowed in controller.fly(orbits):
+            a = 1 / (Fraction(2, radius) - speed**2 / MU)
+            e = max(map(controller.eccentricity, (speed, slowed)))
             assert e <= bound and (burn is None or holds("burn_km_s", burn))
             assert holds("opposite_radius_km", 2 * a - radius)
-            assert holds("half_period_s", mp.pi * mp.sqrt(a**3 / MU))
+            assert holds("half_period_s", math.pi * math.sqrt(a**3 / MU))
 
 
 def test_the_figures_are_tight():

@@ -1,10 +1,12 @@
 """Forged invariants and decays."""
 
 from recircularization.sample_problems import upkeep
-from recircularization.simulator import fly, mp, real
 from support.forging import changed, forgery, genuine
 
 from interval_orbits import prove
+from interval_orbits.api.statement import from_statement
+from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.recircularization import review
 
 WITNESS = ("proof", "witness")
 OVERSPEED = {"bound": "0.1", "drag": "1 m/s", "error": "380 m/s"}
@@ -95,14 +97,5 @@ def moved_to_a_safe_problem():
 
 
 def assert_true(certificate, report):
-    problem = certificate["problem"]
-    bound, worst = real(problem["claim"]["max_eccentricity"][0]), real(problem["drag_per_orbit"][1])
-    if report.verdict == "safe":
-        c = mp.sqrt(real(problem["mu"][0]) / real(problem["radius"][1]))
-        error = real(problem["burn_error"][1])
-        speeds = (c + error, max(c - error - worst, 0))
-        assert worst == 0 or all(abs(1 - (v / c) ** 2) <= bound for v in speeds)
-    else:
-        x = {key: real(value) for key, value in certificate["proof"]["witness"].items()}
-        orbits = [(x["burn_error"], x["loss"])] * (int(x["coasts"]) + 1)
-        assert max(e for _, _, e in fly(x["mu"], x["radius"], bound, worst, orbits)) > bound
+    conclusion = Conclusion(report.verdict, certificate["proof"], None, report.details)
+    review(from_statement(certificate["problem"]), conclusion)
