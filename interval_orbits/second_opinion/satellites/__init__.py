@@ -1,0 +1,1 @@
+"""Flights of satellites, in doubles or in mpmath. Start from `fleet.Fleet`."""
