@@ -9,7 +9,7 @@ from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.encounter import statement as exact
 from interval_orbits.checker.encounter.verdict import read_claim
-from interval_orbits.common.result import certify
+from interval_orbits.common.result import Result, certify
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.flight.planned_burns import flights
@@ -21,11 +21,11 @@ from interval_orbits.encounter.prover.search import BRIEF_WORK, Search
 from interval_orbits.encounter.statement import to_statement
 
 
-def verdict_alone(problem: Encounter, options: Options) -> str:
-    """The checked verdict, with little search and no care for how tight the distance is."""
+def verdict_alone(problem: Encounter, options: Options) -> Result | None:
+    """The checked result, with little search and no care for how tight the distance is."""
     coasting = not any(x.burns or x.ephemeris for x in problem.satellites)
     if not (isinstance(problem.during, Quantity) and coasting):
-        return prove(problem, replace(options, tolerance=None)).verdict
+        return prove(problem, replace(options, tolerance=None))
     statement, both = to_statement(problem), flights(problem)
     with ctx.workprec(PRECISION):
         claim = read_claim(statement)
@@ -36,20 +36,20 @@ def verdict_alone(problem: Encounter, options: Options) -> str:
             found = Search(claim, both, options)
             found.decide(BRIEF_WORK)
         if found.verdict == "unknown":
-            return "unknown"
-        return certify(statement, found.verdict, found.proof(), []).verdict
+            return None
+        return certify(statement, found.verdict, found.proof(), [])
 
 
 def _brief_verdict_on_tubes(
     statement: dict, claim: exact.Encounter, both: Sequence[Flight], options: Options
-) -> str:
+) -> Result | None:
     from interval_orbits.encounter.perturbed.atlas import Atlas
     from interval_orbits.encounter.perturbed.search import TubeSearch, flights_named
 
     search = TubeSearch(claim, both, options, Atlas(claim))
     search.decide(BRIEF_WORK)
     if search.verdict == "unknown" or search.worst.witness is None:
-        return "unknown"
+        return None
     proof = search.proof()
     proof["flights"] = search.atlas.used(flights_named(proof))
-    return certify(statement, search.verdict, proof, []).verdict
+    return certify(statement, search.verdict, proof, [])

@@ -16,6 +16,7 @@ from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.checker.core.affine import times
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.encounter.verdict import read_claim
+from interval_orbits.common.result import Result, seconded
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
@@ -38,9 +39,10 @@ WIDTH = 1.01
 def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, float | None]:
     """A sigma at which the claim is proved, and one at which it is refuted, for both satellites.
 
-    The checker has accepted a certificate for each, at the decimal that the float prints as. They
-    are within about 1 % of each other, unless the verdict is unknown between them. An end is None
-    if no such sigma was found up to 1000, and both are if there is no covariance.
+    The checker and the second opinion have accepted a certificate for each, at the decimal that
+    the float prints as. They are within about 1 % of each other, unless the verdict is unknown
+    between them. An end is None if no such sigma was found up to 1000, and both are if there is no
+    covariance.
     """
     if not any(map(has_covariance, problem.satellites)):
         return None, None
@@ -49,13 +51,22 @@ def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, 
     admit(bounded(exact, 1))
     model = _Model(exact) if _coasts(problem) else None
     options = replace(options, method="kepler", progress=None)
-    verdict = cache(partial(_verdict, problem, model, options))
+    result = cache(partial(_result, problem, model, options))
+
+    def verdict(sigma: float) -> str:
+        return "unknown" if (found := result(sigma)) is None else found.verdict
+
     guess = model.guess() if model else None
+    unsafe: float | None
     if guess == 0 and verdict(0.0) == "unsafe":
-        return None, 0.0
-    start, step = (min(max(guess, LEAST), MOST), STEP) if guess else (1.0, 2.0)
-    safe = _border(lambda x: verdict(x) == "safe", start, step)[0]
-    unsafe = _border(lambda x: verdict(x) != "unsafe", start, step)[1]
+        safe, unsafe = None, 0.0
+    else:
+        start, step = (min(max(guess, LEAST), MOST), STEP) if guess else (1.0, 2.0)
+        safe = _border(lambda x: verdict(x) == "safe", start, step)[0]
+        unsafe = _border(lambda x: verdict(x) != "unsafe", start, step)[1]
+    for sigma in (safe, unsafe):
+        if sigma is not None and (found := result(sigma)) is not None:
+            seconded(with_sigma(problem, sigma), found)
     return safe, unsafe
 
 
@@ -67,15 +78,17 @@ def with_sigma(problem: Encounter, sigma: float) -> Encounter:
     return replace(problem, satellites=(first, second))
 
 
-def _verdict(problem: Encounter, model: "_Model | None", options: Options, sigma: float) -> str:
+def _result(
+    problem: Encounter, model: "_Model | None", options: Options, sigma: float
+) -> Result | None:
     if options.expired():
-        return "unknown"
+        return None
     try:
         with deadline(options.last_moment()):
-            verdict = model.verdict(sigma) if model and sigma else None
-            return verdict or verdict_alone(with_sigma(problem, sigma), options)
+            found = model.result(sigma) if model and sigma else None
+            return verdict_alone(with_sigma(problem, sigma), options) if found is None else found
     except (InputError, OutOfTime):  # The first: ellipsoids this large hold orbits that escape.
-        return "unknown"
+        return None
 
 
 class _Model:
@@ -101,7 +114,7 @@ class _Model:
         approach = line.approach(float(self._unit.distance.lo)) if line.applies else None
         return None if approach is None else approach.scale
 
-    def verdict(self, sigma: float) -> str | None:
+    def result(self, sigma: float) -> Result | None:
         """On the problem with this sigma, unless it takes more than the model."""
         with ctx.workprec(PRECISION):
             scaled = tuple(
@@ -109,8 +122,7 @@ class _Model:
                 for one in self._unit.ellipsoids
             )
             claim = replace(self._unit, ellipsoids=scaled)
-            result = checked_pass(self.statement(sigma), claim, self._both, tight=False)
-        return None if result is None else result.verdict
+            return checked_pass(self.statement(sigma), claim, self._both, tight=False)
 
 
 def _coasts(problem: Encounter) -> bool:

@@ -192,12 +192,14 @@ class PerturbedCoast:
         return tape.linear([-self._mu, *sizes.values()], outward), north
 
 
-def crossing(m: Arithmetic, f: Callable[[Any], Any], before: Any, after: Any) -> Any:
+def crossing(
+    m: Arithmetic, f: Callable[[Any], Any], before: Any, after: Any, rounds: int = 200
+) -> Any:
     """Where f, which is not negative at `after`, passes 0: by the Illinois method."""
     low, high, last = f(before), f(after), 0
     if low >= 0:
         return before
-    for _ in range(200):
+    for _ in range(rounds):
         x = before + (after - before) * (low / (low - high))
         if not min(before, after) < x < max(before, after):
             break
