@@ -4,7 +4,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from interval_orbits.api.load import Source, read_problem, sources
+from interval_orbits.api.load import Source, parse_problem, read_problem, sources
+from interval_orbits.api.same_problem import first_difference
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.read_text import FilePath, decode, read_bytes
 from interval_orbits.base.isolation import isolated
@@ -12,10 +13,12 @@ from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.base.quantities.fields import refusal
 from interval_orbits.base.quantities.parsing import NUMBER, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
+from interval_orbits.common.result import seconded
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.encounter.gravity import POINT, read_gravity
 from interval_orbits.encounter.messages import reading
 from interval_orbits.encounter.messages.orbit_data import Message
+from interval_orbits.second_opinion.opinion import disagreement
 
 if TYPE_CHECKING:
     from interval_orbits.probability.avoidance.result import Avoidance
@@ -65,7 +68,20 @@ def avoid(
     from interval_orbits.probability.avoidance.result import conclude
     from interval_orbits.probability.avoidance.search import search
 
-    return conclude(search(goal, leads, error, options), content.objects[0])
+    result = conclude(search(goal, leads, error, options), content.objects[0])
+    seconded(result.problem, result)  # That problem holds the burn which is reported.
+    _require_same_file(result)
+    return result
+
+
+def _require_same_file(result: "Avoidance") -> None:
+    """The problem file is written from the certificate. It must read as what was simulated."""
+    from interval_orbits.probability.avoidance.files import problem_text
+
+    if result.certificate is not None:
+        written = parse_problem(problem_text(result.certificate["problem"], ()))
+        if difference := first_difference(written, result.problem):
+            raise disagreement("a burn is safe", f"another one is reported: {difference}")
 
 
 def one_source(path: FilePath) -> Source:

@@ -12,6 +12,7 @@ from interval_orbits.encounter.messages.orbit_data import Message
 from interval_orbits.probability.curvilinear import NEGLIGIBLE, assess
 from interval_orbits.probability.of_message import probability_of
 from interval_orbits.probability.plane import encounter_plane
+from interval_orbits.second_opinion.probability.review import review_enclosures
 
 Report = tuple[list[str], dict[str, Any]]  # Lines, and keys of the JSON.
 
@@ -32,13 +33,14 @@ def probability_report(message: Message, distance: Quantity) -> Report:
         lines, details = stated_figure(message, None)
         unknown = {"probability": None, "probability_applies": False, "probability_estimate": None}
         return [f"Probability of collision: not known: {error}.", *lines], unknown | details
-    bounds = plane.bounds
+    bounds, text = plane.bounds, plane.text
+    review_enclosures(problem, bounds, text.split(" .. "))
     found = assess(problem, bounds[0])
     lines, details = stated_figure(message, bounds)
     estimate = {None: "none", 0.0: "below 1e-300"}.get(found.estimate) or f"{found.estimate:.3g}"
     lines = [
         f"Probability of collision within {float(1000 * problem.radius.lo):g} m, in the plane "
-        f"model: {plane.text}",
+        f"model: {text}",
         *lines,
         f"Curvilinear estimate (not certified): {estimate}",
     ]

@@ -22,6 +22,7 @@ from interval_orbits.probability.finding import Finding, without_burns
 from interval_orbits.probability.plane import encounter_plane
 from interval_orbits.probability.problem import Probability
 from interval_orbits.probability.statement import to_statement
+from interval_orbits.second_opinion.probability.review import review_enclosures
 
 if TYPE_CHECKING:
     from interval_orbits.probability.curvilinear import Assessment
@@ -43,6 +44,8 @@ def prove(problem: Probability, options: Options) -> Result:
             found = without_burns(risk, stated.probability)
         assessment = assess(_at_witness(problem, found), float(found.lo))
         result = _judged(statement, risk, found, assessment)
+    if result.certificate is None and "probability" in result.details and not any(risk.means.burns):
+        review_enclosures(problem, result.details["probability"])  # Reported without a verdict.
     details = {
         "probability_applies": assessment.applies,
         "probability_estimate": assessment.estimate,

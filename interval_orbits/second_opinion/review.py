@@ -7,6 +7,10 @@ from interval_orbits.second_opinion.opinion import Conclusion
 
 # The module of each kind, which has `review(problem, conclusion)`.
 _MODULES: dict[str, str] = {
+    "conjunction": "encounter.review",
+    "rendezvous": "encounter.review",
+    "proximity": "proximity.review",
+    "probability": "probability.review",
     "recircularization": "recircularization",
 }
 

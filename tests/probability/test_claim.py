@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import pytest
 from flint import arb
-from probability.plane_simulator import probability
 from probability.sample_risks import WORKED, along, position_only, risk, worked
+from probability.simulated import probability
 
 from interval_orbits import Burn, InputError, Probability, check, explore, load, prove
 from interval_orbits.api.notebook.showing import summary

@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 from flint import arb, arb_mat
-from probability.plane_simulator import disc_mass
+from probability.simulated import disc_mass
 
 from interval_orbits.checker.probability import disc
 from interval_orbits.checker.probability.plane import Plane, least_probability, most_probability

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from probability import plane_simulator
+from probability import simulated
 
 from interval_orbits.probability.avoidance.blocked import (
     disc_mass,
@@ -14,7 +14,7 @@ from interval_orbits.probability.avoidance.blocked import (
 def test_the_mass_of_the_disc_agrees_with_quadrature(deviations):
     covariance = np.diag(deviations) ** 2
     for miss in np.array([[0, 0], [0.5, 0.2], [0.6, 0.8]]) * (1 + np.array(deviations)):
-        expected = plane_simulator.disc_mass(miss, covariance, 1.0)
+        expected = simulated.disc_mass(miss, covariance, 1.0)
         assert disc_mass(miss, covariance, 1.0, 8) == pytest.approx(expected, rel=2e-3)
 
 
@@ -23,7 +23,7 @@ def test_the_probability_is_at_the_limit_at_both_ends():
     lo, hi = too_probable(miss, effect[None], covariance, 0.5, 1e-5)
     assert lo[0] < 0 < hi[0]
     for size in (lo[0], hi[0]):
-        mass = plane_simulator.disc_mass(miss + size * effect, covariance, 0.5)
+        mass = simulated.disc_mass(miss + size * effect, covariance, 0.5)
         assert mass == pytest.approx(1e-5, rel=1e-4)
 
 

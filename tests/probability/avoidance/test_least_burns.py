@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 import pytest
 from encounter.oblate_simulator import oblate_flight, rtn_axes
-from probability.plane_simulator import number, probability
+from probability.simulated import number, probability
 
 from interval_orbits import avoid, check, load, prove
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cache
 from unittest.mock import patch
 
-from probability.plane_simulator import probability
 from probability.sample_risks import along, position_only, risk
+from probability.simulated import probability
 from support.forging import changed, forgery, genuine
 
 from interval_orbits import prove
