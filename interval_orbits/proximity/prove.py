@@ -18,7 +18,7 @@ from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.progress import continuous, starts_inside
 from interval_orbits.checker.proximity.statement import read_plant
 from interval_orbits.checker.proximity.wording.problem import problem_lines
-from interval_orbits.common.result import Result, certify, warned
+from interval_orbits.common.result import Result, certify, seconded, warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.prover.following import Follower
@@ -44,10 +44,12 @@ ON_EDGE = "a start lies exactly on its edge, and a proof needs a margin; relax i
 def prove(problem: Any, options: Options) -> Result:
     if options.method == "hybrid" or options.tolerance is not None:
         raise InputError("method, cell and tolerance are for problems about two satellites")
-    return warned(prove_statement(to_statement(problem), options), dimension_warnings(problem))
+    result = prove_statement(to_statement(problem), options, problem)
+    return warned(result, dimension_warnings(problem))
 
 
-def prove_statement(statement: dict, options: Options) -> Result:
+def prove_statement(statement: dict, options: Options, problem: Any = None) -> Result:
+    """Claims that an UNKNOWN result calls safe get a second opinion from `problem`, if given."""
     with ctx.workprec(PRECISION):
         try:
             plant = read_plant(statement)
@@ -70,7 +72,7 @@ def prove_statement(statement: dict, options: Options) -> Result:
     reasons = [f"claim {quoted(x)} is undecided: {search.reasons[x]}" for x in search.reasons]
     if search.reasons and not search.witnesses:
         verdicts = {x: "unknown" if x in search.reasons else "safe" for x in plant.claims}
-        proved, checked = search.partial(statement, lqr)
+        proved, checked = search.partial(statement, lqr, problem)
         lines = (
             *problem_lines(statement),
             *proved,
@@ -194,7 +196,7 @@ class _Search:
             self.witnesses[name] = witness
         return witness is not None
 
-    def partial(self, statement: dict, lqr: dict) -> tuple[list[str], list[str]]:
+    def partial(self, statement: dict, lqr: dict, problem: Any) -> tuple[list[str], list[str]]:
         """The checker's word on the claims that were proved, as a problem of their own: its
         lines and its warnings."""
         names = [name for cover in (*self.covers, *self.pursuits) for name in cover["claims"]]
@@ -207,4 +209,6 @@ class _Search:
             result = prove_statement(smaller, replace(self._options, started=time.monotonic()))
         if result.verdict != "safe":
             self.reasons |= dict.fromkeys(names, result.lines[0])
+        elif problem is not None:
+            seconded(problem, result)
         return [*result.lines[len(problem_lines(smaller)) : -1]], [*result.warnings]

@@ -16,10 +16,11 @@ from interval_orbits.checker.core.settings import default_settings
 from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.flowpipe import Flowpipe
 from interval_orbits.checker.proximity.statement import Transition, read_plant
-from interval_orbits.common.result import Result
+from interval_orbits.common.result import Result, seconded
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.proximity.abort_map.missions import Cell, Mission
 from interval_orbits.proximity.prove import prove_statement
+from interval_orbits.proximity.statement import from_statement
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ def latest_abort(
     guess = math.ceil(horizon / step)
     proved, failed, misses, found = -1, guess + 1, 0, Finding()
     flown, forced = -1, math.inf  # To which step no flight gets stuck; when one may have to abort.
+    decisive: dict[str, Result] = {}  # The last of each sort. The finding rests on these alone.
     while proved + 1 < failed:
         # The flight alone is cheap, and where it fails no later abort need be followed.
         time, aborts = min(guess * step, horizon), guess <= flown
@@ -83,6 +85,7 @@ def latest_abort(
         except InputError as error:
             return Finding(limit="refused", note=str(error))
         found, obstacle = replace(found, proofs=found.proofs + 1), _obstacle(result, mission)
+        decisive[obstacle.limit if obstacle else "aborts" if aborts else "flight"] = result
         if obstacle is None and not aborts:
             flown, forced = guess, _first_forced(result.certificate, mission)
             continue
@@ -98,6 +101,9 @@ def latest_abort(
         guess = (proved + failed) // 2
         if obstacle.time is not None:  # Go back ever further, until halving takes over.
             guess, misses = max(failed - 3**misses, guess), misses + 1
+    for result in decisive.values():
+        if result.certificate is not None:
+            seconded(from_statement(result.certificate["problem"]), result)
     if found.safe_until is None or forced >= found.safe_until:
         return found
     earliest = between(forced, math.inf, "", 4).split()[0]

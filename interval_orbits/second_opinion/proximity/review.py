@@ -1,0 +1,127 @@
+"""Replay every witness, and look for an execution that breaks a certified bound."""
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.proximity.bounds import Bounds
+from interval_orbits.second_opinion.proximity.executions import (
+    Choice,
+    Instant,
+    Leg,
+    Start,
+    begin,
+    chosen,
+    fly,
+    openings,
+    switch,
+)
+from interval_orbits.second_opinion.proximity.findings import Findings, confirm
+from interval_orbits.second_opinion.proximity.model import BeyondDoubles, Model
+from interval_orbits.second_opinion.proximity.motion import Care
+from interval_orbits.second_opinion.proximity.steering import extreme_errors, point_in, steered
+from interval_orbits.second_opinion.proximity.witnesses import replay
+
+# The effort, in steps of the integrator: so many, and one more for every few steps of the proof.
+WORK, STEPS_PER_WORK = 350, 3
+MOST_STARTS = 12
+MOST_SUSPECTS = 8  # Executions that seem to contradict the proof, and do not when repeated.
+
+
+def review(problem: Any, conclusion: Conclusion) -> None:
+    proof, details = conclusion.proof, conclusion.details
+    with np.errstate(all="ignore"), suppress(BeyondDoubles):
+        model = Model(problem)
+        for name, found in details["claims"].items():
+            if found["verdict"] == "unsafe":
+                replay(model, proof["witnesses"][name], found["witness"], name)
+        if "stop" in details:
+            replay(model, proof["stop"], details["stop"], None)
+        if proof["covers"]:
+            steps = sum(len(cover["steps"]) for cover in proof["covers"])
+            _Search(model, Bounds(model, details), WORK + steps // STEPS_PER_WORK).run()
+
+
+class _Search:
+    def __init__(self, model: Model, bounds: Bounds, work: int) -> None:
+        self.model, self.bounds, self.work = model, bounds, work
+        self.random = random.Random(0)
+        self.taken: Counter[object] = Counter()  # By mode, transition, and early, late or between.
+        self.suspects = 0
+
+    def run(self) -> None:
+        """The middle and a corner; the worst corner for each margin; then any other corners."""
+        model, starts = self.model, self._starts()
+        most = model.work + self.work
+        self._explore(next(starts), self.work // 4)
+        self._explore(next(starts), self.work // 8)
+        closest = self.bounds.closest
+        # Tightest first: the share of the simulated margin that the proof gives up.
+        margins = sorted(closest, key=lambda x: 1 - x.least / (abs(closest[x][0]) + 1e-300))
+        for count, margin in enumerate(margins):
+            if count and model.work > most:
+                break
+            for leg in fly(model, *steered(margin, *closest[margin][1:]), Care()):
+                self._judge(leg)
+        for start in starts:
+            if model.work > most:
+                break
+            self._explore(start, self.work // 8)
+
+    def _sides(self, count: int) -> np.ndarray:
+        return np.array([self.random.choice((-1.0, 1.0)) for _ in range(count)])
+
+    def _starts(self) -> Iterator[Start]:
+        """The middle, and then pairs of opposite corners under constant extreme errors."""
+        model, size = self.model, 2 * self.model.axes
+        sides = np.zeros(size + 1 + 3 * model.axes)
+        for count in range(MOST_STARTS):
+            point = point_in([*model.box, model.masses], sides[: size + 1])
+            errors = extreme_errors(model, sides[None, size + 1 :])
+            yield Start(point[:-1], point[-1], np.zeros(1), errors)
+            sides = -sides if count % 2 else self._sides(len(sides))
+
+    def _explore(self, start: Start, work: int) -> None:
+        """Branch at each switch. Those that were tried least come first, and then the latest."""
+        model, most = self.model, self.model.work + work
+        leg, pending = begin(model, start, Care()), list[tuple[object, Leg, Choice, Instant]]()
+        while True:
+            if leg is not None:
+                self._judge(leg)
+                pending += self._branches(leg)
+            if not pending:
+                return
+            k = min(reversed(range(len(pending))), key=lambda k: self.taken[pending[k][0]])
+            key, parent, choice, instant = pending.pop(k)
+            if model.work > most + (0 if self.taken[key] else 4 * work):
+                return
+            self.taken[key] += 1
+            leg = switch(parent, choice, instant)
+
+    def _branches(self, leg: Leg) -> Iterator[tuple[object, Leg, Choice, Instant]]:
+        d = self.model.axes
+        for exit in leg.arc.mode.exits:
+            impulse = point_in(exit.impulse, self._sides(d)) if exit.impulse else np.zeros(d)
+            instants, seen = openings(leg, exit, impulse), []
+            shares = {"between": self.random.random(), "early": 0.0, "late": 1.0}
+            for when, share in shares.items() if instants else ():
+                if (instant := chosen(instants, share)) not in seen:
+                    seen.append(instant)
+                    yield (exit, when), leg, Choice(exit, share, impulse), instant
+
+    def _judge(self, leg: Leg) -> None:
+        if self.suspects >= MOST_SUSPECTS or not self.bounds.against(leg):
+            return
+        choices, work = leg.choices(), self.model.work
+
+        def repeat(care: Care) -> Findings:
+            legs = fly(self.model, leg.start, choices, care)
+            return self.bounds.against(legs[-1], exactly=True) if len(legs) > len(choices) else {}
+
+        confirm(repeat)
+        self.suspects, self.model.work = self.suspects + 1, work
