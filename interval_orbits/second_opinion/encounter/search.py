@@ -16,7 +16,7 @@ from interval_orbits.second_opinion.encounter.simulation import Execution, Simul
 from interval_orbits.second_opinion.encounter.witness import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.fleet import FAILURES
 
-LEAST_EFFORT = 2500
+LEAST_EFFORT = 4000
 EFFORT_PER_STEP, EFFORT_PER_ARC = 1, 40  # For each step of a cover, and each arc of a tube.
 FLIGHT_COST, LAP_COST, STEERED_LAP_COST = 4, 400, 1200
 CORNERS = 12
@@ -55,13 +55,13 @@ class Search:
             self._lap = self._scan(witness).at(time).stride * math.tau / STRIDE
         # Through a brief pass the distance is convex in the ellipsoids, so one climb is enough.
         brief = max(-first, last) < self._lap / 8 and not (self._simulation.free or self._burns)
-        if not brief:
+        if not brief and (start or any(witness.steered)):
             valleys = self._valleys(witness._replace(push=None), time, self._left / 5)
             starts += [(x, start) for x in valleys[:1]]
         for point in self._points(0 if brief else CORNERS):
-            share = self._left / (5 if point is levers.middle else 20)
+            share = self._left / (20 if point is not levers.middle else 3 if point else 1.5)
             cost = self._flying_cost(max(-first, last), self._simulation.perturbed, LAP_COST)
-            if cost > 4 * share and starts:
+            if cost > self._left / (2 if point is levers.middle else 5) and starts:
                 break
             self._left -= cost
             valleys = self._valleys(Execution(levers.chosen(point)), time, share)
@@ -77,7 +77,7 @@ class Search:
         levers = self._levers
         yield levers.middle
         for _ in range(min(corners, 2 * len(levers.middle))):
-            yield levers.farthest({name: self._random.gauss() for name in levers.middle})
+            yield levers.farthest({name: self._random.gauss(0, 1) for name in levers.middle})
 
     def _scan(self, execution: Execution) -> Scan:
         return Scan(self._simulation.flights(execution), self._simulation.side)
