@@ -96,7 +96,11 @@ def _review(content: dict[str, Any], report: checker.Report) -> None:
     conclusion = Conclusion(
         content["verdict"], content["proof"], report.distance_km, report.details
     )
-    if statement["kind"] != "audit":
+    if statement["kind"] == "audit":
+        from interval_orbits.automata.stated_audit import review_stated
+
+        review_stated(content)
+    else:
         review(from_statement(statement), conclusion)
 
 

@@ -69,7 +69,8 @@ def judge(case: Case, options: Options) -> Judgement:
 
 def _checked(case: Case, search: ModelSearch, deciding: ModelSearch) -> Judgement:
     extremes = FlowExtremes(search)
-    return Judgement(case, search, deciding.audit, deciding.result(extremes.steps), extremes)
+    result = deciding.seconded(deciding.result(extremes.steps))
+    return Judgement(case, search, deciding.audit, result, extremes)
 
 
 def _search(

@@ -37,6 +37,7 @@ from interval_orbits.encounter.problem import Encounter
 from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
 from interval_orbits.encounter.prover.float_hints import Simulation, largest, point_in
 from interval_orbits.encounter.prover.preconditions import admit
+from interval_orbits.second_opinion.models.review import review_model
 
 MOST_PIECES = 200  # Of the satellites' inputs.
 MOST_PIECES_IF_UNSOUND = 8  # More could add findings, but not change the verdict.
@@ -69,7 +70,8 @@ def certify_model(
     else:
         terms = Terms(names, [*judged, "forbidden"], angles=network.angles)
     options = Options("auto", None, None, timeout, progress)
-    return ModelSearch(network, problem, terms, options).result()
+    search = ModelSearch(network, problem, terms, options)
+    return search.seconded(search.result())
 
 
 class ModelSearch:
@@ -81,6 +83,7 @@ class ModelSearch:
         self, network: Network, problem: Any, terms: Terms, options: Options, refuting: bool = False
     ) -> None:
         self._options, self._plan, self._simulation = options, None, None
+        self._question = network, problem, terms
         self.pieces: list[list[Judge]] = []
         self.is_covered, self.is_late, self.outcome = True, False, Outcome()
         self._descents: dict[tuple, tuple[Descent, Descent]] = {}
@@ -110,6 +113,13 @@ class ModelSearch:
         with ctx.workprec(PRECISION), Aside(self._checked, self.is_large) as aside:
             result = aside.answer(meanwhile)
         return self._checked() if result is None else result
+
+    @without_collection()
+    def seconded(self, result: Result) -> Result:
+        """The result, if the second opinion agrees with it. Otherwise DisagreementError."""
+        if result.certificate is not None:
+            review_model(*self._question, result.certificate)
+        return result
 
     @property
     def is_large(self) -> bool:

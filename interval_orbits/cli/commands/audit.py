@@ -29,6 +29,9 @@ def run(arguments: Namespace) -> Status:
         with hard_stop(arguments.timeout):
             result = _audit(arguments)
             report = str(result).split("\n")  # This measures the findings and the slack.
+        repaired = None
+        if arguments.repair is not None:  # First, since a disagreement must leave no certificate.
+            repaired = _repair(result, arguments, max(end - time.monotonic(), 0.0))
         if result.certificate is not None:
             write_certificate(result.certificate, path)
     except UndecidedError as error:
@@ -47,8 +50,8 @@ def run(arguments: Namespace) -> Status:
     lines = [f"Certificate: {certificate}"] if certificate else []
     status = _STATUS[result.verdict]
     further: dict[str, Any] = {}
-    if arguments.repair is not None:
-        further, line, failed = _repair(result, arguments, max(end - time.monotonic(), 0.0))
+    if repaired is not None:
+        further, line, failed = repaired
         status, lines = Status.BAD_INPUT if failed else status, [*lines, line]
     if arguments.json:
         console.say_json(

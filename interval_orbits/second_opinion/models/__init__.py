@@ -1,0 +1,1 @@
+"""The second opinion on a model: whether it holds the true motion (sound) or not (unsound)."""
