@@ -111,6 +111,12 @@ def test_the_motion_is_that_of_a_library_integrator_within_its_doubt(name, chang
         assert (abs(leg.samples.names[key] - row) <= leg.samples.doubts[key] + 1e-11).all(), key
 
 
+def test_a_witness_that_drifts_for_thousands_of_orbits_raises_no_alarm():
+    claims = {"near": {"modes": "far", "always": "rho <= 1e5"}}
+    alone = {"modes": {"far": {}}, "transitions": [], "arrival": None}
+    assert prove(gate(horizon="365 day", claims=claims, **alone), timeout=20).verdict == "unsafe"
+
+
 def edit(details, path, change):
     *outer, last = path
     for key in outer:

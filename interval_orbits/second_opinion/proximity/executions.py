@@ -26,8 +26,6 @@ from interval_orbits.second_opinion.proximity.motion import (
 )
 from interval_orbits.second_opinion.proximity.ties import Tie
 
-MOST_WORK = 4000  # For one stay in a mode. What comes after that is not simulated.
-
 
 @dataclass(frozen=True)
 class Start:
@@ -148,7 +146,7 @@ def _flow(arc: Arc, start: Start) -> None:
     changes = [
         (t - entry, row) for t, row in zip(start.times, start.errors, strict=True) if t > entry
     ]
-    periods, seen, most = 1, 0, model.work + MOST_WORK * arc.care.finer
+    periods, seen, most = 1, 0, model.work + model.most_per_stay * arc.care.finer
     while arc.tau < model.horizon - entry and model.work < most:
         if arc.tau >= periods * period:
             arc.renew()

@@ -25,7 +25,11 @@ def confirm(repeat: Callable[[Care], Findings]) -> None:
 
     Near an unstable motion or a grazed edge, errors outgrow their doubt. The repeats then differ.
     """
-    runs = [repeat(care) for care in REPEATS]
+    runs = []
+    for care in REPEATS:
+        runs.append(repeat(care))
+        if not runs[-1]:
+            return
     for key, finding in runs[0].items():
         if all(key in run for run in runs):
             excesses = [run[key].excess for run in runs]

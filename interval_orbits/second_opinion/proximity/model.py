@@ -81,6 +81,7 @@ class Model:
         self._gains: dict[str, np.ndarray] = {}
         self.solvers: dict[tuple[bytes, float], np.ndarray] = {}  # Kept here by the integrator.
         self.work = 0  # In steps of the integrator, or their like.
+        self.most_per_stay = 1000  # In one mode. What comes after that work is not simulated.
 
     def _bare(self, stated: Any, lengths: int, times: int) -> Range:
         if stated is None:

@@ -6,48 +6,29 @@ limit, which keeps the motion within it smooth.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from interval_orbits.second_opinion.proximity.chebyshev import (
+    DEGREE,
+    FIT,
+    INTEGRAL,
+    ORDERS,
+    SLOPES,
+    basis_at,
+    grid,
+)
 from interval_orbits.second_opinion.proximity.conditions import FORCES, Samples
 from interval_orbits.second_opinion.proximity.model import BeyondDoubles, Mode, Model, inverse
 
-DEGREE = 14
 TOLERANCE = 1e-11  # Of one step, as a share of the greatest position or velocity so far.
-DOUBT = 1e-8  # The same for a whole flight: a thousand steps that all err the same way.
+# The same for a flight of few steps. An error in the speed makes the chaser drift, so the doubt
+# grows with the square of their count, and is twice this after STEPS_TO_DOUBLE.
+DOUBT, STEPS_TO_DOUBLE = 1e-8, 50
 CLOCK_DOUBT = 1e-9
 ZOOM = np.linspace(0, 1, 33)
-_ORDERS = np.arange(DEGREE + 2)
-
-
-def _basis(shares: Any) -> np.ndarray:
-    """The Chebyshev polynomials on 0 .. 1."""
-    angles = np.arccos(np.minimum(np.maximum(2 * shares - 1, -1), 1))
-    return np.cos(np.multiply.outer(angles, _ORDERS))
-
-
-def _matrices() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From values at the nodes: the coefficients, those of the integral, and the slopes."""
-    nodes = _basis((1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2)
-    fit = np.vstack([np.linalg.inv(nodes[:, :-1]), np.zeros(DEGREE + 1)])
-    derivative = np.zeros((DEGREE + 2, DEGREE + 2))
-    for k in range(1, DEGREE + 2):
-        derivative[(k - 1) % 2 : k : 2, k] = 4 * k
-    derivative[0] /= 2
-    integral = np.linalg.solve(np.vstack([derivative[:-1], nodes[0]]), fit)
-    return fit, integral, (nodes @ derivative @ fit)[1:, 1:]
-
-
-_FIT, _INTEGRAL, _SLOPES = _matrices()
-
-
-@cache
-def _grid(count: int) -> tuple[np.ndarray, np.ndarray]:
-    shares = np.linspace(0, 1, count + 1)
-    return shares, _basis(shares)
 
 
 @dataclass(frozen=True)
@@ -65,6 +46,7 @@ class State:
     fuel: float
     sizes: np.ndarray  # For each coordinate, the greatest position or velocity so far.
     fuel_doubt: float
+    count: int  # Of the steps since the start.
 
 
 @dataclass(frozen=True)
@@ -81,6 +63,7 @@ class Step:
     offset: np.ndarray
     sizes: np.ndarray
     fuel_doubt: float
+    count: int
     unclipped: np.ndarray
     solver: np.ndarray | None = None
 
@@ -90,8 +73,8 @@ class Step:
         if self.solver is None:
             return np.eye(size)
         by_start = self.solver.reshape(DEGREE * size, DEGREE, size).transpose(0, 2, 1)
-        nodes = (by_start @ _SLOPES.sum(axis=1)).reshape(DEGREE, -1)
-        weights = _basis(duration / self.span) @ _FIT
+        nodes = (by_start @ SLOPES.sum(axis=1)).reshape(DEGREE, -1)
+        weights = basis_at(duration / self.span) @ FIT
         return weights[0] * np.eye(size) + (weights[1:] @ nodes).reshape(size, size)
 
 
@@ -103,7 +86,9 @@ class Arc:
     ) -> None:
         self.model, self.mode, self.start, self.mass, self.care = model, mode, start, mass, care
         self.state, self.tau, self.steps = start, 0.0, list[Step]()
-        self._span, self._stacked = model.horizon / 8, list[np.ndarray]()
+        # Each repeat has steps of other lengths, so that it does not repeat an error.
+        self._span = self._longest = model.horizon / 8 / care.finer**0.4
+        self._stacked: list[np.ndarray] = []
         self.errors = errors
         self.renew()
 
@@ -119,7 +104,7 @@ class Arc:
         self.errors, self._offset = errors, self.gain @ (errors[d:] - self.mode.setpoint)
         constant = np.zeros((DEGREE + 2, 2 * d + 1))
         constant[0, :-1], constant[0, -1] = state.motion, state.fuel
-        held = self.gain, self._offset, state.sizes, state.fuel_doubt, np.ones(d)
+        held = self.gain, self._offset, state.sizes, state.fuel_doubt, state.count, np.ones(d)
         self._add(Step(self.tau, 1.0, constant, *held))
 
     def _add(self, step: Step) -> None:
@@ -138,15 +123,15 @@ class Arc:
             if span < max(1e-13 * self.tau, 1e-30 * self.model.horizon):
                 raise BeyondDoubles
         step, held, is_easy = tried
-        if is_easy and span == self._span and span < self.model.horizon / 8:
+        if is_easy and span == self._span and span < self._longest:
             self._span *= 2
         share = min(left / span, 1.0)
         if self.mode.limit < math.inf:
             share = self._same_clipping(step, held, share)
         self._add(step)
         self.tau = until if share == left / span else self.tau + share * span
-        end = _basis(share) @ step.polynomials
-        self.state = State(end[:-1], self.start.t + self.tau, end[-1], step.sizes, step.fuel_doubt)
+        end = basis_at(share) @ step.polynomials
+        self.state = self._state(self.tau, end, step)
 
     def _try(self, span: float) -> tuple[Step, np.ndarray, bool] | None:
         """A step, its clipped forces, and whether it could be longer. None if it is too long."""
@@ -169,7 +154,7 @@ class Arc:
         if model.radius is not None and not self._add_gravity(nodes, solver * span, tolerance):
             return None
         polynomials = np.empty((DEGREE + 2, 2 * d + 1))
-        polynomials[:, :-1] = _FIT @ (nodes - state.motion)
+        polynomials[:, :-1] = FIT @ (nodes - state.motion)
         polynomials[0, :-1] += state.motion
         error = (abs(polynomials[-3:-1, :-1]) / tolerance).max()
         if not (error <= 1 and sizes[0] < 1e100):
@@ -177,22 +162,22 @@ class Arc:
 
         # The size of the force has a kink where it passes 0, so the fuel is less exact.
         thrust = np.sqrt(np.square(nodes @ gain.T + offset).sum(axis=1)) * span
-        polynomials[:, -1] = _INTEGRAL @ thrust
+        polynomials[:, -1] = INTEGRAL @ thrust
         polynomials[0, -1] += state.fuel
-        fuel_error = 2 * abs(_FIT[-5:] @ thrust).sum()
+        fuel_error = 2 * abs(FIT[-5:] @ thrust).sum()
         noise = (abs(gain) @ sizes).sum() * span * 10 * TOLERANCE
         share = (1e-9 if model.switches_on_fuel else 1e-3) / self.care.finer
         if fuel_error > share * (state.fuel + thrust.max()) + noise:
             return None
         doubt = state.fuel_doubt + fuel_error + noise
-        parts = self.gain, self._offset, sizes, doubt, unclipped, solver
+        parts = self.gain, self._offset, sizes, doubt, state.count + 1, unclipped, solver
         return Step(self.tau, span, polynomials, *parts), held, bool(error < 0.02)
 
     def _solver(self, matrix: np.ndarray, span: float) -> np.ndarray:
         solvers, key, size = self.model.solvers, (matrix.tobytes(), span), len(matrix)
         if key not in solvers:
-            system = _SLOPES[:, None, :, None] * np.eye(size)[None, :, None, :]
-            system[_ORDERS[:DEGREE], :, _ORDERS[:DEGREE], :] -= span * matrix
+            system = SLOPES[:, None, :, None] * np.eye(size)[None, :, None, :]
+            system[ORDERS[:DEGREE], :, ORDERS[:DEGREE], :] -= span * matrix
             self.model.work += self.model.axes - 1
             if len(solvers) > 500:
                 solvers.clear()
@@ -217,7 +202,7 @@ class Arc:
         limit, commands = self.mode.limit, step.polynomials[:, :-1] @ step.gain.T
         commands[0] += step.offset
         noise = TOLERANCE * (limit + abs(step.gain) @ step.sizes)
-        shares, basis = _grid(128 * self.care.finer**2)
+        shares, basis = grid(128 * self.care.finer**2)
         found = share
         for _ in range(4):
             command = basis @ commands
@@ -228,14 +213,14 @@ class Arc:
                 break
             found = shares[first + 1]
             shares = shares[first] + ZOOM * (found - shares[first])
-            basis = _basis(shares)
+            basis = basis_at(shares)
         return float(min(found, share))
 
     def instants(self, first: int = 0) -> np.ndarray:
         """Values of tau through the steps from `first` on: close at the start, and at each end,
         where the force may jump."""
         edges = np.array([*(x.tau for x in self.steps[first:]), self.tau])
-        shares = _grid(24 * self.care.finer)[0].copy()
+        shares = grid(24 * self.care.finer)[0].copy()
         shares[-1] -= 1e-4
         inner = edges[:-1, None] + np.diff(edges)[:, None] * shares
         early = edges[0] + (edges[1] - edges[0]) * np.array([1e-5, 1e-4, 1e-3])
@@ -245,11 +230,11 @@ class Arc:
     def _values(self, taus: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The step of each instant, and a row of the motion and the fuel."""
         if not self._stacked:
-            keys = ("tau", "span", "polynomials", "gain", "offset", "sizes", "fuel_doubt")
+            keys = ("tau", "span", "polynomials", "gain", "offset", "sizes", "fuel_doubt", "count")
             self._stacked = [np.array([getattr(x, key) for x in self.steps]) for key in keys]
         starts, spans, polynomials = self._stacked[:3]
         index = np.maximum(starts.searchsorted(taus, "right") - 1, 0)
-        basis = _basis((taus - starts[index]) / spans[index])
+        basis = basis_at((taus - starts[index]) / spans[index])
         return index, (basis[:, None, :] @ polynomials[index])[:, 0]
 
     def step_at(self, tau: float) -> Step:
@@ -259,24 +244,27 @@ class Arc:
         if tau == 0:
             return self.start
         (index,), (row,) = self._values(np.array([tau]))
-        step = self.steps[index]
-        return State(row[:-1], self.start.t + tau, row[-1], step.sizes, step.fuel_doubt)
+        return self._state(tau, row, self.steps[index])
+
+    def _state(self, tau: float, row: np.ndarray, step: Step) -> State:
+        return State(row[:-1], self.start.t + tau, row[-1], step.sizes, step.fuel_doubt, step.count)
 
     def samples(self, taus: np.ndarray) -> Samples:
         model, d, limit = self.model, self.model.axes, self.mode.limit
         model.work += 1 + len(taus) // 100
         index, rows = self._values(taus)
-        gains, offsets, sizes, fuel_doubts = (x[index] for x in self._stacked[3:])
+        gains, offsets, sizes, fuel_doubts, counts = (x[index] for x in self._stacked[3:])
+        share = DOUBT * (1 + np.square(counts / STEPS_TO_DOUBLE))
         commands = (gains @ rows[:, :-1, None])[:, :, 0] + offsets
         force_doubts = (abs(gains) @ sizes[:, :, None])[:, :, 0] + abs(offsets)
         keys, t = (*model.coordinates, *FORCES[:d]), self.start.t + taus
         forces = np.minimum(np.maximum(commands, -limit), limit)
         names = dict(zip(keys, [*rows.T[:-1], *forces.T], strict=True))
-        doubts = dict(zip(keys, [*DOUBT * sizes.T, *DOUBT * force_doubts.T], strict=True))
+        doubts = dict(zip(keys, [*share * sizes.T, *share * force_doubts.T], strict=True))
         rho, fuel = np.sqrt(np.square(rows[:, :d]).sum(axis=1)), rows[:, -1]
         names |= {"t": t, "tau": taus, "rho": rho, "fuel": fuel}
         doubts |= dict.fromkeys(("t", "tau"), CLOCK_DOUBT * t)
-        return Samples(names, doubts | {"rho": 2 * doubts["x"], "fuel": fuel_doubts + DOUBT * fuel})
+        return Samples(names, doubts | {"rho": 2 * doubts["x"], "fuel": fuel_doubts + share * fuel})
 
 
 def sizes_of(model: Model, motion: np.ndarray, before: Any = (1e-200,)) -> np.ndarray:
@@ -289,13 +277,13 @@ def sizes_of(model: Model, motion: np.ndarray, before: Any = (1e-200,)) -> np.nd
 
 def first_state(model: Model, motion: np.ndarray, care: Care) -> State:
     nudged = motion * (1 + care.nudge * np.cos(np.arange(len(motion))))
-    return State(nudged, 0.0, 0.0, sizes_of(model, motion), 0.0)
+    return State(nudged, 0.0, 0.0, sizes_of(model, motion), 0.0, 0)
 
 
 def kicked(model: Model, state: State, impulse: np.ndarray, mass: float) -> State:
     motion = state.motion + np.concatenate([0 * impulse, impulse])
     fuel = state.fuel + mass * math.hypot(*impulse)
-    return State(motion, state.t, fuel, sizes_of(model, motion, state.sizes), state.fuel_doubt)
+    return replace(state, motion=motion, fuel=fuel, sizes=sizes_of(model, motion, state.sizes))
 
 
 def _beyond_hill(model: Model, positions: np.ndarray) -> np.ndarray:

@@ -57,14 +57,15 @@ class _Search:
     def run(self) -> None:
         """The middle and a corner; the worst corner for each margin; then any other corners."""
         model, starts = self.model, self._starts()
-        most = model.work + self.work
+        most, model.most_per_stay = model.work + self.work, 3 * self.work
         self._explore(next(starts), self.work // 4)
-        self._explore(next(starts), self.work // 8)
+        if model.work < most + self.work:
+            self._explore(next(starts), self.work // 8)
         closest = self.bounds.closest
         # Tightest first: the share of the simulated margin that the proof gives up.
         margins = sorted(closest, key=lambda x: 1 - x.least / (abs(closest[x][0]) + 1e-300))
         for count, margin in enumerate(margins):
-            if count and model.work > most:
+            if model.work > most + (0 if count else 2 * self.work):
                 break
             for leg in fly(model, *steered(margin, *closest[margin][1:]), Care()):
                 self._judge(leg)
