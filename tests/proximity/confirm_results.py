@@ -9,37 +9,22 @@ from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.flowpipe import Flowpipe
 from interval_orbits.checker.proximity.statement import read_plant
+from interval_orbits.second_opinion.opinion import DisagreementError
+from interval_orbits.second_opinion.proximity.model import Model
+from interval_orbits.second_opinion.proximity.witnesses import replay
 
 
 def confirm_witnesses(problem, result):
+    """Each witness replays in the second opinion."""
+    model = Model(problem)
     for name, report in result.details["claims"].items():
         if report["verdict"] == "unsafe":
-            confirm_witness(problem, problem.claims[name], report["witness"])
-
-
-def confirm_witness(problem, claim, witness):
-    flown = Executions(problem)
-    legs = flown.legs_of(witness)
-    mode, end = legs[-1].mode, flown.names_at_end(legs[-1])
-    if claim.always or claim.never:
-        assert mode in claim.modes
-        assert margins(claim, end).min() < 0, "the claim is kept"
-    else:
-        for leg in legs:
-            best = least_room(claim.eventually, flown.names_along(leg)).max()
-            assert leg.mode not in claim.modes or best < SLACK, "the goal is met"
-        if witness["ends"] == "horizon":
-            assert end["t"] >= flown.horizon - SLACK, "it ends before the horizon"
-        else:
-            assert witness["ends"] == "stop" and flown.is_stuck(legs, witness), "it can go on"
-    along, earliest = flown.names_along(legs[-1]), witness["violation"]["t"][0]
-    for key, (lo, hi) in witness["violation"].items():
-        if key in ("Fx", "Fy") and problem.modes[mode].sdlq:
-            continue  # At a renewal the force jumps.
-        slack = 1e-5 * (1 + abs(lo))
-        if key != "mass":
-            seen = end[key], np.interp(earliest, along["t"], along[key])
-            assert lo - slack <= max(seen) and min(seen) <= hi + slack, key
+            witness = result.certificate["proof"]["witnesses"][name]
+            try:
+                with np.errstate(all="ignore"):
+                    replay(model, witness, report["witness"], name)
+            except DisagreementError as error:
+                raise AssertionError(str(error)) from None
 
 
 def sweeps(certificate):

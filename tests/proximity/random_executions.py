@@ -1,4 +1,4 @@
-"""Fly the package's proximity problems in the simulator: at random, or as a witness says."""
+"""Fly the package's proximity problems in the simulator: at random."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 from proximity import simulator
-from proximity.simulator import COORDINATES, Errors, number
+from proximity.simulator import Errors
 
 from interval_orbits.proximity.statement import to_statement
 
 SLACK = 1e-6  # A simulated switch on the edge of a guard is this close to it.
-ROUNDING = 1e-12  # An exact number on its bound is this close to it in floating point, relatively.
 
 
 def _expression(tree):
@@ -41,11 +40,6 @@ def margins(claim, names):
     if claim.never:
         return np.array([-least_room(claim.never, names)])
     return np.array([room(condition, names) for condition in claim.always])
-
-
-def within(point, box):
-    lo, hi = np.transpose(box)
-    return np.all((lo - ROUNDING * abs(lo) <= point) & (point <= hi + ROUNDING * abs(hi)))
 
 
 def point_in(box, rng):
@@ -98,9 +92,6 @@ class Executions:
 
     def names_along(self, leg):
         return self.chaser.names(leg.whole_states, leg.forces)
-
-    def names_at_end(self, leg):
-        return self.chaser.names(leg.whole_states[:, -1], leg.forces[:, -1])
 
     def _force(self, mode, state, error):
         if mode not in self.loops:
@@ -162,70 +153,3 @@ class Executions:
             legs.append(leg.until(rng.choice([instants[0], instants[-1], rng.choice(instants)])))
             state = chaser.jump(legs[-1].whole_states[:, -1], delta_v, mass)
         return legs
-
-    def replay(self, witness):
-        """Fly a reported witness, asserting that it is an execution. Return its mode and end."""
-        last = self.legs_of(witness)[-1]
-        return last.mode, self.names_at_end(last)
-
-    def legs_of(self, witness):
-        """The legs of a reported witness, asserting that it is an execution."""
-        chaser, initial = self.chaser, witness["initial"]
-        state = [*(number(initial[name]) for name in COORDINATES[chaser.d]), 0, 0, 0]
-        assert within(state[:-3], self.box), "the start is outside the initial set"
-        mass = number(initial["mass"]) if np.ptp(chaser.masses) else chaser.mass
-        assert within(mass, chaser.masses), "the mass is out of range"
-        errors = self._errors_of(witness)
-        mode, previous, legs = self.problem.initial.mode, 0.0, []
-        for stop in [*witness["switches"], {"to": None, "t": witness["violation"]["t"]}]:
-            earliest, latest = stop["t"]
-            if latest > previous:  # The same enclosure twice is one instant.
-                # Where a switch is forced, the invariant stops the flow within the reported time.
-                leg, previous = self.flow(mode, state, latest, mass, errors), latest
-            else:
-                leg = self._instant(mode, state, mass, errors)
-            legs.append(leg)
-            if mode in self.loops:  # An error may begin at the last instant.
-                leg.forces[:, -1] = self._force(mode, leg.states[:, -1], errors.at(latest))
-            invariant = self.statement["modes"][mode]["invariant"]
-            kept = simulator.least_room(invariant, self.names_along(leg)).min() >= -SLACK
-            assert kept and earliest - SLACK <= leg.times[-1], "an invariant fails"
-            overshoots = witness.get("ends") == "horizon"  # The execution is its first part.
-            assert overshoots or leg.times[-1] <= self.horizon + SLACK, "it outlasts the horizon"
-            if stop["to"] is not None:
-                delta_v = np.array([*map(number, stop.get("delta_v", "0" * chaser.d))])
-                assert any(
-                    self.may_switch(leg, one, delta_v, mass, errors)[-1] >= -SLACK
-                    for one in chaser.exits(mode)
-                    if one["to"] == stop["to"] and within(delta_v, chaser.impulses(one))
-                ), "no transition allows a switch"
-                mode, state = stop["to"], chaser.jump(leg.whole_states[:, -1], delta_v, mass)
-        return legs
-
-    def _instant(self, mode, state, mass, errors):
-        force = self.chaser.loop(mode, state, mass).force(state, errors.at(state[-3]))
-        parts = (state[-3], state[:-3], state[-2], force)
-        return Leg(mode, *(np.array(x, float)[..., None] for x in parts))
-
-    def _errors_of(self, witness):
-        chaser, listed = self.chaser, witness.get("errors", [])
-        rows = [[*map(number, x["disturbance"] + x["navigation_error"])] for x in listed]
-        rows, most = np.reshape(rows, (len(rows), 3 * chaser.d)), chaser.most_navigation_error
-        pushes = np.linalg.norm(rows[:, : chaser.d], axis=1)
-        assert within(pushes, [0, chaser.most_disturbance]), "a disturbance is too large"
-        assert within(rows[:, chaser.d :], np.c_[-most, most]), "a navigation error is too large"
-        times = [np.mean(x["t"]) for x in listed]
-        assert times == sorted(times), "the errors are out of order"
-        return Errors(times, rows)
-
-    def is_stuck(self, legs, witness):
-        """Whether an invariant is about to fail at the end of a witness, with no way out."""
-        chaser, last, errors = self.chaser, legs[-1], self._errors_of(witness)
-        mass = number(witness["initial"].get("mass", str(chaser.mass)))
-        longer = self.flow(last.mode, last.whole_states[:, 0], self.horizon, mass, errors)
-        ways_out = (
-            self.may_switch(last, one, chaser.impulses(one).mean(axis=1), mass, errors)[-1]
-            for one in chaser.exits(last.mode)
-        )
-        at_edge = longer.times[-1] <= last.times[-1] + 1e-4 * self.horizon
-        return at_edge and all(x <= SLACK for x in ways_out)

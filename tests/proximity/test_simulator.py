@@ -1,11 +1,9 @@
 """The simulator that judges the proofs is itself held against closed forms."""
 
-from copy import deepcopy
 from functools import cache
 
 import numpy as np
 import pytest
-from proximity.confirm_results import confirm_witness
 from proximity.planned_flights import Pilot, Plan
 from proximity.random_executions import Executions, random_errors
 from proximity.sample_problems import problem_of
@@ -49,12 +47,6 @@ always = ["z <= 10"]
 modes = ["after"]
 eventually = ["z >= 15"]
 """
-WITNESS = {
-    "initial": dict.fromkeys(("x", "y", "z", "vx", "vy", "vz"), "0") | {"mass": "9"},
-    "switches": [{"to": "after", "t": [150, 150], "delta_v": ["0", "0", "1/50"]}],
-    "errors": [{"t": [150, 150], "disturbance": ["0", "0", "1e-6"], "navigation_error": ["0"] * 6}],
-    "violation": {"t": [1150, 1150], "z": [20 * np.sin(1) + 1 - np.cos(1)] * 2, "fuel": [0.18] * 2},
-}
 
 
 @cache
@@ -106,52 +98,6 @@ def test_steering_reaches_the_known_extremes():
     assert speed.value == pytest.approx(0.0616, abs=1e-4)
     closest = least(station, ["name", "rho"], ["drifting"], starts=3, climbs=1)
     assert closest.value == pytest.approx(237.7, abs=0.05)
-
-
-@pytest.mark.parametrize(
-    ("path", "entry", "words"),
-    [
-        (("initial", "vz"), "0.0011", "outside the initial set"),
-        (("initial", "mass"), "8.99", "mass is out of range"),
-        (("switches", 0, "delta_v", 2), "0.0201", "no transition allows"),
-        (("switches", 0, "t"), [99, 99], "no transition allows"),
-        (("switches", 0, "t"), [201, 201], "an invariant fails"),
-        (("errors", 0, "disturbance", 0), "1e-7", "disturbance is too large"),
-        (("errors", 0, "navigation_error", 3), "1e-9", "navigation error is too large"),
-        (("violation", "t"), [300, 300], "the claim is kept"),
-        (("violation", "t"), [7000, 7000], "outlasts the horizon"),
-        (("violation", "fuel"), [0.2, 0.2], "fuel"),
-    ],
-)
-def test_a_replay_refuses_a_witness_with_one_fault(path, entry, words):
-    problem, witness = parse_problem(KICKED), deepcopy(WITNESS)
-    confirm_witness(problem, problem.claims["near"], witness)
-    part = witness
-    for key in path[:-1]:
-        part = part[key]
-    part[path[-1]] = entry
-    with pytest.raises(AssertionError, match=words):
-        confirm_witness(problem, problem.claims["near"], witness)
-
-
-@pytest.mark.parametrize(
-    ("kick", "end", "ends", "words"),
-    [
-        ("0.02", 6000, "horizon", "the goal is met"),
-        ("0.01", 5000, "horizon", "before the horizon"),
-        ("0.01", 5000, "stop", "it can go on"),
-    ],
-)
-def test_a_replay_refuses_a_false_refutation_of_a_goal(kick, end, ends, words):
-    def confirm(kick, end, ends):
-        switch = WITNESS["switches"][0] | {"delta_v": ["0", "0", kick]}
-        changed = {"switches": [switch], "violation": {"t": [end, end]}, "ends": ends}
-        confirm_witness(problem, problem.claims["far"], WITNESS | changed)
-
-    problem = parse_problem(KICKED)
-    confirm("0.01", 6000, "horizon")
-    with pytest.raises(AssertionError, match=words):
-        confirm(kick, end, ends)
 
 
 def test_random_executions_draw_the_mass_and_the_impulse():
