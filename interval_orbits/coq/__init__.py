@@ -1,0 +1,1 @@
+"""Certificates as self-contained files for Coq."""
