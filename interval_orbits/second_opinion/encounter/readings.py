@@ -38,8 +38,8 @@ def likely_readings(problem: Any, witness: Mapping[str, Any]) -> Readings:
             fleet = fleet or Fleet(problem.satellites, problem.mu, readings=found)
             flight = fleet.nominal(index)
             if not (burn.nu_from or flight.counts_as_elements(count)):
-                sizes = map(norm, _directions(flight, count))
-                if origin := _origins(problem.satellites[index], *sizes, 0, 0)[0]:
+                e, tilt = map(norm, _directions(flight, count))
+                if origin := _origins(problem.satellites[index], e, tilt, 0, 0)[0]:
                     found[key + "nu_from"], fleet = origin, None
     return found
 

@@ -53,14 +53,15 @@ class Search:
         starts: list[tuple[Sample, Point]] = []
         with suppress(*FAILURES):
             self._lap = self._scan(witness).at(time).stride * math.tau / STRIDE
+        cost = self._flying_cost(max(-first, last), self._simulation.perturbed, LAP_COST)
         # Through a brief pass the distance is convex in the ellipsoids, so one climb is enough.
         brief = max(-first, last) < self._lap / 8 and not (self._simulation.free or self._burns)
         if not brief and (start or any(witness.steered)):
             valleys = self._valleys(witness._replace(push=None), time, self._left / 5)
             starts += [(x, start) for x in valleys[:1]]
+            self._left -= cost
         for point in self._points(0 if brief else CORNERS):
             share = self._left / (20 if point is not levers.middle else 3 if point else 1.5)
-            cost = self._flying_cost(max(-first, last), self._simulation.perturbed, LAP_COST)
             if cost > self._left / (2 if point is levers.middle else 5) and starts:
                 break
             self._left -= cost
@@ -110,7 +111,8 @@ class Search:
         execution = Execution(levers.chosen(point))
         flights = simulation.flights(execution)
         for done in range(rounds if point else 0):
-            if done and self._left <= 0:
+            cost = self._flying_cost(best.time, simulation.perturbed, LAP_COST)
+            if cost > (self._left if done else max(self._left, LEAST_EFFORT)):
                 break
             goal = levers.worst_point(point, flights, best.time, first < best.time < last)
             self._left -= len(point) * (2 * FLIGHT_COST + self._burns)
@@ -118,7 +120,7 @@ class Search:
                 tried = {name: x + step * (goal[name] - x) for name, x in point.items()}
                 flown = simulation.flights(choice := Execution(levers.chosen(tried)))
                 sample = Scan(flown, simulation.side).near(best.time, first, last)
-                self._left -= 15 + self._flying_cost(best.time, simulation.perturbed, LAP_COST)
+                self._left -= 15 + cost
                 if sample.signed < best.signed or self._left <= 0:
                     break
             else:

@@ -28,7 +28,7 @@ def ranges(satellite: Any, number: int) -> dict[str, Any]:
 
 
 def _ranges(owner: Any, keys: tuple[str, ...], prefix: str) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for key in keys:
         given = getattr(owner, key)
         if isinstance(given, tuple):
@@ -78,7 +78,7 @@ def _cholesky(m: Arithmetic, ratios: tuple) -> list[list[Any]]:
     """
     scale = lcm(*(bottom for row in ratios for _, bottom in row))
     rows, last = [[top * (scale // bottom) for top, bottom in row] for row in ratios], 1
-    columns = []
+    columns: list[list[Any]] = []
     while True:
         j = max(range(len(rows)), key=lambda k: rows[k][k])
         top, pivot = rows[j], rows[j][j]

@@ -106,11 +106,11 @@ class PerturbedCoast:
     def _advance(self, way: int) -> None:
         m, (t, y, setting) = self.m, self._front[way]
         step = self._expanded(t, y, self._steering.forces[setting])
-        # The last two terms of the position are to be as small as its rounding error.
+        # The last two terms of the position are to be so small that the next are lost in rounding.
         sizes = {k: norm([x[k] for x in step.series[:3]]) for k in (self._order - 1, self._order)}
         radius = norm(y[:3])
-        length = min([1.5, *((m.eps * radius / x) ** (1 / k) for k, x in sizes.items() if x)])
-        end = t + way * 0.9 * length * step.seconds
+        length = min([2, *((30 * m.eps * radius / x) ** (1 / k) for k, x in sizes.items() if x)])
+        end = t + way * length * step.seconds
         if not way * end > way * t or len(self._steps[way]) > MOST_STEPS:
             raise UnflyableError("the integration makes no headway")
         if 0 <= (index := setting - (way < 0)) < len(self._switches):
@@ -130,24 +130,28 @@ class PerturbedCoast:
         r, v, radius = series[:3], series[3:6], norm(y[:3])
         seconds = radius * m.sqrt(radius / self._mu)
         drag, (radial, along, normal) = m.number(forces.drag), map(m.number, forces.rtn)
-        per_r = tape.inverse_root(tape.dot(r, r))
+        per_r = tape.inverse_root(r2 := tape.dot(r, r))
         per_r2 = tape.product(per_r, per_r)
         # The acceleration is a sum of multiples of r, v, r x v and the z axis.
         outward, north = self._attraction(tape, r[2], per_r, per_r2)
         of_r, of_v, of_h, rate = [(1, outward), (radial, per_r)], [], None, None
+        turns = along or normal or self._steering.by_angle
+        v2 = tape.dot(v, v) if drag or turns else []
         if drag:
-            of_v.append((-drag, tape.inverse_root(tape.dot(v, v))))
-        if along or normal or self._steering.by_angle:
-            pairs = ((1, 2), (2, 0), (0, 1))
-            halves = [[tape.product(r[i], v[j]), tape.product(r[j], v[i])] for i, j in pairs]
-            h = [tape.linear((1, -1), x) for x in halves]
-            per_h = tape.inverse_root(h2 := tape.dot(h, h))
+            of_v.append((-drag, tape.inverse_root(v2)))
+        if turns:
+            rv = tape.dot(r, v)
+            h2 = tape.linear((1, -1), (tape.product(r2, v2), tape.product(rv, rv)))
+            per_h = tape.inverse_root(h2)
             rate = tape.product(tape.product(h2, per_h), per_r2)
-            of_h = [tape.product(per_h, x) for x in h] if normal else None
         if along:  # T = (r^2 v - (r . v) r) / (|r| |h|)
             per_both = tape.product(per_r, per_h)
-            of_v.append((along, tape.product(per_both, tape.dot(r, r))))
-            of_r.append((-along, tape.product(per_both, tape.dot(r, v))))
+            of_v.append((along, tape.product(per_both, r2)))
+            of_r.append((-along, tape.product(per_both, rv)))
+        if normal:
+            pairs = ((1, 2), (2, 0), (0, 1))
+            halves = [[tape.product(r[i], v[j]), tape.product(r[j], v[i])] for i, j in pairs]
+            of_h = [tape.product(per_h, tape.linear((1, -1), x)) for x in halves]
         factors = [(tape.linear(*zip(*x, strict=True)), y) for x, y in ((of_r, r), (of_v, v)) if x]
         acceleration = []
         for axis in range(3):
@@ -157,10 +161,11 @@ class PerturbedCoast:
             only = parts[0][1]
             acceleration.append(tape.linear(*zip(*parts, strict=True)) if parts[1:] else only)
         rates = [*v, *acceleration, *([] if rate is None else [rate])]
+        growing = [*zip(series, rates, strict=False)]
         for k in range(self._order):
             tape.extend(k)
             factor = seconds / (k + 1)
-            for one, slope in zip(series, rates, strict=False):
+            for one, slope in growing:
                 one.append(slope[k] * factor)
         return _Step(t, seconds, series)
 

@@ -31,6 +31,12 @@ class Tape:
 
     def linear(self, weights: Sequence[Any], parts: Sequence[Series], constant: Any = 0) -> Series:
         pairs = [(w, part) for w, part in zip(weights, parts, strict=True) if w]
+        if len(pairs) == 1:  # These two cases are most of an integration's time.
+            ((a, x),) = pairs
+            return self._new(lambda k: a * x[k] if k else a * x[0] + constant)
+        if len(pairs) == 2:
+            (a, x), (b, y) = pairs
+            return self._new(lambda k: a * x[k] + b * y[k] + (0 if k else constant))
         return self._new(lambda k: sum([w * x[k] for w, x in pairs], 0 if k else constant))
 
     def inverse_root(self, a: Series) -> Series:
