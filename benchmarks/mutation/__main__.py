@@ -8,7 +8,9 @@ Then it meets the project's tests. Only expressions that some claim executes are
 """
 
 import argparse
+import gc
 import json
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
@@ -21,7 +23,7 @@ from claims import PROBLEMS
 from mutants import PHYSICS, Mutant, drawn, every_mutant
 from report import left, print_report
 
-LIBRARIES = ("flint", "mpmath", "scipy.integrate", "scipy.linalg", "scipy.optimize")
+LIBRARIES = ("flint", "mpmath", "numba", "scipy.integrate", "scipy.linalg", "scipy.optimize")
 
 
 class State:
@@ -66,9 +68,11 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     given = arguments()
     state = State(given.state)
+    sys.dont_write_bytecode = False  # Or every fork would compile the package and the tests.
     for library in LIBRARIES:  # Once, for all the forks.
         with suppress(ImportError):
             import_module(library)
+    gc.freeze()  # A fork then does not copy the libraries, to look for garbage in them.
     problems = {x: state.get("problem", x, verdicts.survey, x) for x in PROBLEMS}
     reached = {site for survey in problems.values() for site in survey["sites"]}
     every = every_mutant()

@@ -26,7 +26,8 @@ TESTS = (
     "tests/automata/audit/test_audit.py",
 )
 LEFT_OUT = ("tests/checker/test_mutants.py", "tests/checker/test_alone.py")  # Not about physics.
-SECONDS = (0.3, 2.0, 15.0)  # What the tests of each round and those before it take at most.
+LONG_SET_UP = "test_disabling_a_test_lets_a_forgery_through"  # Left out: it repeats the forgeries.
+SECONDS = (0.3, 2.0, 8.0)  # What the tests of each round and those before it take at most.
 
 
 class _Runner:
@@ -60,6 +61,7 @@ class _Runner:
 
     def run(self, *arguments: str) -> None:
         os.chdir(ROOT)
+        os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         status = pytest.main(["--tb=no", "-p", "no:cacheprovider", *arguments], [self])
         if status != pytest.ExitCode.OK and not self.failed:
@@ -85,24 +87,21 @@ def survey(file: str) -> dict[str, dict[str, Any]]:
     return passed
 
 
-def rounds(tests: dict[str, float]) -> Iterator[list[str]]:
-    """The quickest tests of every file, then slower ones. Each file's stay together."""
-    by_file = defaultdict(list)
+def rounds(tests: dict[str, float]) -> Iterator[tuple[str, list[str]]]:
+    """A file and some of its tests: the quickest of every file, and then slower ones."""
+    spent, by_file = {}, defaultdict(float)  # On a test and the quicker ones of its file.
     for name in sorted(tests, key=tests.__getitem__):
-        by_file[name.partition("::")[0]].append(name)
-    spent = {}  # On a test and the quicker ones of its file.
-    for names in by_file.values():
-        total = 0.0
-        for name in names:
-            spent[name] = total = total + tests[name]
-    waiting, total = sorted(tests, key=spent.__getitem__), 0.0
+        file = name.partition("::")[0]
+        if LONG_SET_UP not in name:
+            spent[name] = by_file[file] = by_file[file] + tests[name]
+    waiting, total = sorted(spent, key=spent.__getitem__), 0.0
     for seconds in SECONDS:
-        taken = []
+        taken = defaultdict(list)
         while waiting and total < seconds:
-            taken.append(waiting.pop(0))
-            total += tests[taken[-1]]
-        if taken:
-            yield sorted(taken, key=lambda name: list(by_file).index(name.partition("::")[0]))
+            name = waiting.pop(0)
+            taken[name.partition("::")[0]].append(name)
+            total += tests[name]
+        yield from sorted(taken.items(), key=lambda item: -item[0].count("/"))  # Narrowest first.
 
 
 def first_failure(mutant: Mutant, tests: dict[str, float]) -> dict[str, Any]:
@@ -111,9 +110,9 @@ def first_failure(mutant: Mutant, tests: dict[str, float]) -> dict[str, Any]:
     def work() -> Iterator[str]:
         install(mutant)
         defer_opinions()
-        for chosen in rounds(tests):
+        for file, chosen in rounds(tests):
             runner = _Runner(chosen, set())
-            runner.run("-x", *dict.fromkeys(name.partition("::")[0] for name in chosen))
+            runner.run("-x", file)
             if runner.failed:
                 yield runner.failed[0]
                 return

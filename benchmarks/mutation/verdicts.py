@@ -13,15 +13,21 @@ from claims import PAST, PROBLEMS, Claim, decide
 from mutants import Mutant, install, install_probes
 
 MOST_PROBLEMS = 4  # For one mutant.
+REVIEWS = {"review": "review", "models.review": "review_model"}  # The ways to a second opinion.
 
 
 def defer_opinions() -> list[Callable[[], None]]:
     """From here on, a request for a second opinion is only added to this list, to be made later."""
     if "interval_orbits.common.result" in sys.modules:
         raise RuntimeError("the provers are already imported, with the second opinion")
-    module, deferred = import_module("interval_orbits.second_opinion.review"), []
-    review = module.review
-    module.review = lambda *arguments: deferred.append(partial(review, *arguments))
+    deferred: list[Callable[[], None]] = []
+
+    def defer(review: Callable[..., None], *arguments: Any) -> None:
+        deferred.append(partial(review, *arguments))
+
+    for path, name in REVIEWS.items():
+        module = import_module(f"interval_orbits.second_opinion.{path}")
+        setattr(module, name, partial(defer, getattr(module, name)))
     return deferred
 
 
@@ -48,6 +54,11 @@ def _outcomes(timeouts: dict[Claim, float]) -> Iterator[tuple[Claim, str, Callab
         yield claim, verdict, objection
 
 
+def _start(problem: str) -> float:
+    """The time to allow for loading compiled code, which only the hybrid method needs."""
+    return 1.5 if PROBLEMS[problem].get("method") == "hybrid" else 0.0
+
+
 def survey(problem: str) -> dict[str, Any]:
     """The time that a problem's slowest claim takes, and the sites that its claims execute.
 
@@ -56,7 +67,7 @@ def survey(problem: str) -> dict[str, Any]:
 
     def work() -> Iterator[Any]:
         reached = install_probes()
-        timeouts = {Claim(problem, sort): 1.0 for sort in PAST}
+        timeouts = {Claim(problem, sort): 1.0 + _start(problem) for sort in PAST}
         for claim, verdict, objection in _outcomes(timeouts):
             yield claim.sort, claim.is_right(verdict), verdict, objection()
         seconds = []
@@ -76,7 +87,8 @@ def survey(problem: str) -> dict[str, Any]:
 def chosen_claims(mutant: Mutant, seconds: dict[str, float]) -> dict[Claim, float]:
     """With timeouts, the claims of these problems: the mutant's own kind's, then the quickest."""
     names = sorted(seconds, key=lambda x: (mutant.kind not in PROBLEMS[x]["kinds"], seconds[x]))
-    return {Claim(x, sort): 0.1 + 1.5 * seconds[x] for x in names[:MOST_PROBLEMS] for sort in PAST}
+    timeouts = {x: 0.1 + _start(x) + 1.5 * seconds[x] for x in names[:MOST_PROBLEMS]}
+    return {Claim(x, sort): timeout for x, timeout in timeouts.items() for sort in PAST}
 
 
 def trial(mutant: Mutant, timeouts: dict[Claim, float]) -> dict[str, Any]:
