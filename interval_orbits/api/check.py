@@ -18,6 +18,7 @@ from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.checker.core.report import one_line
+from interval_orbits.common.brief import Brief, Facts, brief_of
 from interval_orbits.second_opinion.opinion import Conclusion
 from interval_orbits.second_opinion.review import review
 
@@ -30,6 +31,18 @@ class Checked(checker.Report, Pictured):
     """The checker's report. It keeps a valid certificate, so as to draw it."""
 
     _certificate: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return "\n".join(self.brief.lines())
+
+    @property
+    def brief(self) -> Brief:
+        """The short report that `print` shows: its `.headline`, and all its `.lines()`."""
+        if self.verdict is None:
+            return Brief(f"INVALID: {self.reason}")
+        held = self._certificate or {"problem": None, "proof": None}
+        said = self.distance_km, self.details, self.lines, self.warnings
+        return brief_of(Facts(self.verdict, held["problem"], held["proof"], *said))
 
 
 def check(

@@ -1,10 +1,12 @@
 """Check the options, and hand a problem to the prover for its kind."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from interval_orbits.api.kinds import PROVABLE, module_of
+from interval_orbits.api.statement import to_statement
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, Dimension, quantity
@@ -57,6 +59,8 @@ def prove(
     prover = module_of(problem.kind, "prove")
     options = Options(method, cells, tolerance, timeout, progress)
     result = seconded(problem, prover.prove(problem, options))
+    if result.certificate is None:
+        result = replace(result, _statement=to_statement(problem))
     if result.verdict == "safe" and _is_of_message(problem):
         from interval_orbits.probability.curvilinear_ellipsoids import bend_warnings
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.cli.status import Status
+from interval_orbits.common.brief import Brief
 from interval_orbits.second_opinion.opinion import DisagreementError
 
 PROGRAM = "interval-orbits"
@@ -43,6 +44,18 @@ def say(lines: Iterable[str]) -> None:
 
 def say_about(file: str, lines: Iterable[str]) -> None:
     say([f"{file}:", *(f"  {line}" for line in lines)])
+
+
+def say_brief(file: str, brief: Brief, written: Iterable[str] = ()) -> None:
+    """Print a brief report, and then what was written. Its warnings go to standard error."""
+    say_about(file, [brief.headline, *brief.claim, *brief.notes])
+    warn(file, brief.warnings)
+    say(f"  {line}" for line in (*brief.next_steps(), *written))
+
+
+def warn(file: str, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        remark(f"{file}: warning: {warning}")
 
 
 def remark(message: str) -> None:

@@ -48,6 +48,10 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one line of JSON per input")
 
 
+def add_verbose(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-v", "--verbose", action="store_true", help="print the full report")
+
+
 def _address(text: str) -> str:
     if not text.strip():  # As from a shell variable that is not set.
         raise argparse.ArgumentTypeError("the address is empty; write it as tcp://HOST:PORT")

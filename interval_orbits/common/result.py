@@ -7,6 +7,7 @@ from typing import Any
 from interval_orbits import checker
 from interval_orbits.base.notebook_hooks import Abridged, Pictured
 from interval_orbits.checker.core.report import one_line
+from interval_orbits.common.brief import Brief, Facts, brief_of
 from interval_orbits.second_opinion.opinion import Conclusion
 from interval_orbits.second_opinion.review import review
 
@@ -28,12 +29,21 @@ class Result(Pictured):
     warnings: tuple[str, ...] = ()
     lines: tuple[str, ...] = field(default=(), repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
+    # The problem of an unknown verdict, which has no certificate to hold it.
+    _statement: dict[str, Any] | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __bool__(self) -> bool:
         return self.verdict in ("safe", "sound")
 
     def __str__(self) -> str:
-        return "\n".join([*self.lines, *(f"Warning: {text}" for text in self.warnings)])
+        return "\n".join(self.brief.lines())
+
+    @property
+    def brief(self) -> Brief:
+        """The short report that `print` shows: its `.headline`, and all its `.lines()`."""
+        held = self.certificate or {"problem": self._statement, "proof": None}
+        said = self.distance_km, self.details, self.lines, self.warnings
+        return brief_of(Facts(self.verdict, held["problem"], held["proof"], *said))
 
 
 def certify(statement: dict, verdict: str, proof: dict, warnings: list[str]) -> Result:

@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> Status:
     statuses, rows = set(), []
     with closing(results):
         for each in zip(files, results, certificates, pictures, strict=True):
-            status, row = _deliver(*each, options, arguments.json)
+            status, row = _deliver(*each, options, arguments.json, arguments.verbose)
             statuses.add(status)
             rows.append(row)
 
@@ -99,13 +99,14 @@ def _deliver(
     picture: Path | None,
     options: dict[str, Any],
     as_json: bool,
+    verbose: bool,
 ) -> tuple[Status, Row]:
     """Write one file's certificate, print its verdict, and draw its picture."""
     if isinstance(proved, Exception):
         return _fail(file, proved, as_json)
     result = proved.result
     if result.certificate is None:
-        row = _announce(file, proved, None, _not_written(path, picture), as_json)
+        row = _announce(file, proved, None, _not_written(path, picture), as_json, verbose)
         return _STATUSES[result.verdict], row
     if not proved.skipped:
         try:
@@ -113,7 +114,7 @@ def _deliver(
         except Exception as error:
             return _fail(file, error, as_json)
         remember(file.path, path, options, result)
-    row = _announce(file, proved, str(path), [], as_json)
+    row = _announce(file, proved, str(path), [], as_json, verbose)
     if picture is not None:
         try:
             plot(result.certificate, picture)
@@ -135,7 +136,12 @@ def _not_written(certificate: Path, picture: Path | None) -> list[str]:
 
 
 def _announce(
-    file: Source, proved: Proved, certificate: str | None, notes: list[str], as_json: bool
+    file: Source,
+    proved: Proved,
+    certificate: str | None,
+    notes: list[str],
+    as_json: bool,
+    verbose: bool,
 ) -> Row:
     result = proved.result
     warnings = [*result.warnings, *notes]
@@ -149,6 +155,9 @@ def _announce(
         written = [] if certificate is None else [f"Certificate: {certificate}"]
         if proved.skipped:
             written.append("Search skipped: the certificate is valid. --force proves it again")
+        if not verbose:
+            console.say_brief(file.label, replace(result.brief, warnings=warnings), written)
+            return _row(file.label, proved, certificate, warnings)
         console.say_about(file.label, [*result.lines, *written])
     for warning in warnings:
         console.remark(f"{file.label}: warning: {warning}")

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from interval_orbits.cli.flags import add_json, add_message_claim, add_timeout, add_workers
+from interval_orbits.cli.flags import (
+    add_json,
+    add_message_claim,
+    add_timeout,
+    add_verbose,
+    add_workers,
+)
 
 
 def add_prove(commands: Any) -> None:
@@ -34,6 +40,7 @@ def add_prove(commands: Any) -> None:
     add("--force", action="store_true", help="prove again what is already certified")
     add_workers(parser, "prove N files at once (default: 1)")
     add_message_claim(parser)
+    add_verbose(parser)
     add_json(parser)
 
 
@@ -53,6 +60,7 @@ def add_check(commands: Any) -> None:
         help="run the checker alone, without the simulation that must agree with it",
     )
     add_message_claim(parser)
+    add_verbose(parser)
     add_json(parser)
 
 
