@@ -12,6 +12,7 @@ from checker.automata import hand_made_models as models
 from checker.automata.hand_made_models import between
 
 from interval_orbits import Flow, audit, check, hybridize, load
+from interval_orbits.automata.model import product
 from interval_orbits.automata.model.automaton import Automaton, Location, Network, Transition
 from interval_orbits.automata.prover import statement
 from interval_orbits.automata.prover.certify_model import certify_model
@@ -41,7 +42,8 @@ SAID = {
 
 def called_sound(locations, transitions, judged, problem=RAMP):
     network = Network("", (Automaton("a", ("x",), tuple(locations), tuple(transitions)),))
-    review_model(network, problem, Terms({"x": Match("x")}, judged), SOUND)
+    certificate = SOUND | {"problem": {"automata": [{"locations": locations}]}}
+    review_model(network, problem, Terms({"x": Match("x")}, judged), certificate)
 
 
 def cell(lo, hi, strict=(False, False), flow=()):
@@ -174,6 +176,16 @@ def test_a_wrong_encoding_writes_no_model(tmp_path, monkeypatch):
     with pytest.raises(DisagreementError, match="the left side is"):
         model.write(tmp_path / "true.pha")
     assert not [*tmp_path.glob("*true*")]
+
+
+def test_a_wrong_product_is_not_written(tmp_path, monkeypatch):
+    """The certificate is about the components, so only the second opinion sees their product."""
+    pair = product._pair
+    monkeypatch.setattr(product, "_pair", lambda a, b: pair(a, replace(b, transitions=())))
+    model = hybridize(models.conjunction()[1], cell="90 deg")
+    with pytest.raises(DisagreementError, match="transition"):
+        model.write(tmp_path / "model.pha")
+    assert not [*tmp_path.iterdir()]
 
 
 def test_check_doubts_a_wrong_law_of_motion(monkeypatch):

@@ -88,7 +88,8 @@ class Model(Pictured):
         With `equations`, a SpaceEx model has x' == c + e for each rectangular rate, as Hyst needs.
 
         Returns the model as written. If the checker does not accept that it is sound within
-        `timeout` seconds of search, UndecidedError is raised and nothing is written.
+        `timeout` seconds of search, UndecidedError is raised and nothing is written. Nor is
+        anything if the second opinion finds a fault in it, which raises DisagreementError.
         """
         from interval_orbits.automata.prover.certify_model import certify_model
         from interval_orbits.common.result import warned
@@ -101,18 +102,20 @@ class Model(Pictured):
         if grain(path) > _FINE_GRAIN:
             # Cells cannot be rounded once their rates are bounded, so they are cut again.
             components = self._build(digits=_SHORT_DIGITS)[0]
-        components = for_format(components, path)
-        result = certify_model(components, self.problem, timeout=timeout, progress=progress)
+        rounded = replace(self, components=for_format(components, path))
+        network = rounded.network
+        result = certify_model(
+            rounded.components, self.problem, timeout=timeout, progress=progress, written=network
+        )
         result = warned(result, self.warnings)
         if result.verdict != "sound" or result.certificate is None:
             reason = " ".join(line.strip() for line in result.lines)
             raise UndecidedError(f"the model was not proved sound, so it was not written. {reason}")
-        written = replace(
-            self, components=components, files=tuple(files), certificate=result.certificate
-        )
+        written = replace(rounded, files=tuple(files), certificate=result.certificate)
+        vars(written)["network"] = network  # A product is dear, so it is not made again.
         with replacing(files[-1]) as scratch:
             write_certificate(result.certificate, scratch)
-            write_model(written.network, path, equations=equations)
+            write_model(network, path, equations=equations)
         return written
 
     def __str__(self) -> str:

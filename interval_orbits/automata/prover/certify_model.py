@@ -56,9 +56,17 @@ class Outcome:
 
 
 def certify_model(
-    network: Network, problem: Any, *, timeout: float = 300.0, progress: Progress | None = None
+    network: Network,
+    problem: Any,
+    *,
+    timeout: float = 300.0,
+    progress: Progress | None = None,
+    written: Network | None = None,
 ) -> Result:
-    """The certificate for a model that the hybridizer made from this problem."""
+    """The certificate for a model that the hybridizer made from this problem.
+
+    If it is to be `written` as a product, the second opinion is on that.
+    """
     names = {name: Match(name) for automaton in network.automata for name in automaton.variables}
     judged = [aspect for aspect in ASPECTS if aspect != "urgency"]
     if not isinstance(problem, Encounter):
@@ -71,7 +79,8 @@ def certify_model(
         terms = Terms(names, [*judged, "forbidden"], angles=network.angles)
     options = Options("auto", None, None, timeout, progress)
     search = ModelSearch(network, problem, terms, options)
-    return search.seconded(search.result())
+    result = search.result()
+    return search.seconded(result, written if result.verdict == "sound" else None)
 
 
 class ModelSearch:
@@ -115,10 +124,11 @@ class ModelSearch:
         return self._checked() if result is None else result
 
     @without_collection()
-    def seconded(self, result: Result) -> Result:
+    def seconded(self, result: Result, written: Network | None = None) -> Result:
         """The result, if the second opinion agrees with it. Otherwise DisagreementError."""
         if result.certificate is not None:
-            review_model(*self._question, result.certificate)
+            network, problem, terms = self._question
+            review_model(written or network, problem, terms, result.certificate)
         return result
 
     @property

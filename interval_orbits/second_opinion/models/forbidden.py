@@ -27,7 +27,7 @@ from interval_orbits.second_opinion.opinion import disagreement
 
 Angles = tuple[float, float]  # In revolutions.
 
-_GRID, _MOST_SETS, _MOST_BREACHES = 10, 12, 40
+_GRID, _MOST_SETS, _MOST_BREACHES = 8, 12, 24
 _NAMES = ("nu1", "nu2")
 
 
@@ -96,7 +96,7 @@ class Forbidden:
 
         steps = [(k + random.random()) / _GRID for k in range(_GRID)]
         grid = sorted(product(steps, steps), key=excess, reverse=True)
-        tried = [*(_climbed(excess, x) for x in grid[:3]), *self._beside_sets(random)]
+        tried = [*(_climbed(excess, x) for x in grid[:2]), *self._beside_sets(random)]
         tried += random.sample(grid, len(grid))
         for angles in islice((x for x in tried if excess(x) > 0), _MOST_BREACHES):
             share = Fraction(random.choice((0, 1, random.random())))

@@ -20,29 +20,37 @@ from interval_orbits.second_opinion.models.trial import Model, Trial
 from interval_orbits.second_opinion.models.truth import Truth, Units, flow_truth
 
 # For all automata and executions together. Beyond these, the effort is a share of the locations.
-_POINTS, _PLACES, _FACED_PLACES, _STEPS = 500, 60, 24, 30
+_POINTS, _PLACES, _FACED_PLACES, _STEPS = 400, 60, 16, 24
 
 
 def review_model(network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]) -> None:
     """Raise DisagreementError if a simulation contradicts the certificate's verdict."""
-    is_flow = getattr(system, "satellites", None) is None
-    models = [Model(automaton, 1 if is_flow else 2) for automaton in network.automata]
-    findings = certificate["proof"]["findings"] if certificate["verdict"] == "unsound" else None
-    if is_flow:
-        _review_flow(models, system, terms, findings)
+    if getattr(system, "satellites", None) is None:
+        _review_flow(network, system, terms, certificate)
     else:
-        _review_satellites(network, models, system, terms, findings, _origins(certificate))
+        _review_satellites(network, system, terms, certificate)
 
 
-def _review_flow(models: list[Model], system: Any, terms: Any, findings: Sequence | None) -> None:
-    for index, model in enumerate(models):
+def _findings(certificate: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
+    return certificate["proof"]["findings"] if certificate["verdict"] == "unsound" else ()
+
+
+def _size(certificate: Mapping[str, Any]) -> int:
+    """The locations that were proved, which set the effort. A product of them has many more."""
+    return sum(len(automaton["locations"]) for automaton in certificate["problem"]["automata"])
+
+
+def _review_flow(network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]) -> None:
+    findings = _findings(certificate)
+    for index, automaton in enumerate(network.automata):
         try:
-            trial = Trial(model, flow_truth(system, terms, Units(terms, model.variables)))
+            truth = flow_truth(system, terms, Units(terms, automaton.variables))
         except UNDEFINED:  # The end of a range is too large or too small to write out.
             continue
-        if findings is None:
-            _attack(trial, terms.judged, Random(index), len(models))
-        for finding in (x for x in findings or () if x["automaton"] == index):
+        trial = Trial(Model(automaton, 1), truth)
+        if not findings:
+            _attack(trial, terms.judged, Random(index), _size(certificate), len(network.automata))
+        for finding in (x for x in findings if x["automaton"] == index):
             replay(trial, Witness(finding))
 
 
@@ -57,24 +65,21 @@ def _origins(certificate: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _review_satellites(
-    network: Any,
-    models: list[Model],
-    problem: Any,
-    terms: Any,
-    findings: Sequence | None,
-    origins: Mapping[str, str],
+    network: Any, problem: Any, terms: Any, certificate: Mapping[str, Any]
 ) -> None:
     from interval_orbits.second_opinion.models.forbidden import Forbidden
     from interval_orbits.second_opinion.models.satellites import Executions, satellite_truth
 
-    executions, random = Executions(problem, terms.angles, origins), Random(0)
+    models = [Model(automaton, 2) for automaton in network.automata]
+    executions, random = Executions(problem, terms.angles, _origins(certificate)), Random(0)
     forbidden = Forbidden(network, problem, terms, executions.clock)
+    findings, size = _findings(certificate), _size(certificate)
     by_inputs: dict[tuple, list] = {}
-    for finding in findings or ():
+    for finding in findings:
         by_inputs.setdefault(tuple(finding["inputs"].items()), []).append(finding)
-    if findings is None:
-        count = 2 + min(sum(len(model.locations) for model in models) // 500, 6)
-        by_inputs = {tuple(x.items()): [] for x in executions.choices(count, random)}
+    if not findings:
+        choices = executions.choices(min(2 + size // 1500, 9), random)
+        by_inputs = {tuple(x.items()): [] for x in choices}
     for inputs, own in by_inputs.items():
         chosen = {name: Fraction(x) for name, x in inputs}
         if (name := executions.stray(chosen)) is not None:
@@ -87,33 +92,35 @@ def _review_satellites(
             units = Units(terms, model.variables)
             present = {k: legs[k] for k in (0, 1) if f"nu{k + 1}" in units.names}
             trial = Trial(model, satellite_truth(present, executions.clock, terms, units))
-            if findings is None:
-                _attack(trial, terms.judged, random, len(models) * len(by_inputs))
+            if not findings:
+                _attack(trial, terms.judged, random, size, len(models) * len(by_inputs))
             for finding in own:
                 if finding["automaton"] == index and finding["aspect"] != "forbidden":
                     replay(trial, Witness(finding))
-        if findings is None and "forbidden" in terms.judged:
+        if not findings and "forbidden" in terms.judged:
             forbidden.attack(legs, random)
         for finding in (x for x in own if x["aspect"] == "forbidden"):
             forbidden.replay(legs, Witness(finding))
 
 
-def _attack(trial: Trial, judged: Sequence[str], random: Random, sharers: int) -> None:
+def _attack(trial: Trial, judged: Sequence[str], random: Random, size: int, sharers: int) -> None:
     """With the share of the effort that falls to one of so many trials."""
     count = len(trial.model.locations)
     scan, structure = RateScan(trial, random), Structure(trial, judged, random)
     if "flows" in judged:
-        places = spread(count, (_PLACES + count // 12) // sharers + 1, random)
+        places = spread(count, (_PLACES + size // 12) // sharers + 1, random)
         for place in places:
             scan.visit(place, min(max(_POINTS // sharers // len(places), 5), 60))
     if set(judged) - {"flows", "forbidden"}:
-        structure.try_whole(8 // sharers + 3)
-        places = spread(count, (_FACED_PLACES + count // 60) // sharers + 1, random)
-        for turn in range(min(max(_FACED_PLACES // sharers // max(count, 1), 1), 8)):
+        structure.try_whole(max(12 // sharers, 3))
+        places = spread(count, (_FACED_PLACES + size // 60) // sharers + 1, random)
+        for turn in (0, 3, 1, 2, 5, 4, 6, 7)[: max(_FACED_PLACES // sharers // max(count, 1), 1)]:
             for place in places:
-                structure.visit(place, (0, 3, 1, 2, 5, 4, 6, 7)[turn])
-    for mode, point in islice(_starts(trial.truth, structure), 4):
-        follow(trial, scan, structure, judged, mode, point, (_STEPS + count // 400) // sharers + 2)
+                structure.visit(place, turn)
+    starts = [*islice(_starts(trial.truth, structure), 4)]
+    for mode, point in starts:
+        steps = (_STEPS + size // 400) // sharers // len(starts) + 2
+        follow(trial, scan, structure, judged, mode, point, steps)
     scan.settle()
 
 

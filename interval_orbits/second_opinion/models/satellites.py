@@ -53,8 +53,9 @@ class Executions:
         self._uncertain = {name: x for name, x in self._fleet.ranges.items() if x.lo < x.hi}
 
     def choices(self, count: int, random: Random) -> Iterator[dict[str, Fraction]]:
-        """The middle of the inputs, and then corners of them in opposite pairs."""
-        yield {}
+        """Corners of the inputs in opposite pairs, and their middle if the count is odd."""
+        if count % 2 or not self._uncertain:
+            yield {}
         for _ in range(count // 2 if self._uncertain else 0):
             ends = {name: random.sample((x.lo, x.hi), 2) for name, x in self._uncertain.items()}
             yield from ({name: pair[k] for name, pair in ends.items()} for k in (0, 1))

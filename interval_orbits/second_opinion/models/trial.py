@@ -123,7 +123,7 @@ class Trial:
 
     def miss(self, mode: Mode, bound: Half, point: Point) -> Fraction | None:
         """How far the true rates are beyond a bound; None if that is too close to call."""
-        rates, doubts = self.truth.rates[mode], {}
+        rates, doubts = self.truth.rates[mode], dict[str, Fraction]()
 
         def figure(digits: int) -> Fraction:
             total = -bound.bound
