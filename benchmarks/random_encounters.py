@@ -11,7 +11,6 @@ from encounter_extremes import Extremes  # It puts tests/ on the path.
 
 # isort: split
 from encounter import oblate_problems
-from encounter.oblate_executions import distance
 from encounter.random_executions import MU, fly, propagate, states
 from encounter.simulator import Orbit
 
@@ -19,7 +18,6 @@ from interval_orbits import Burn, Conjunction, Rendezvous, Satellite
 from interval_orbits.base.problem import Problem
 from interval_orbits.common.result import Result
 from interval_orbits.encounter.problem import Encounter
-from interval_orbits.encounter.statement import to_statement
 
 KINDS = (
     "neighbours",
@@ -58,9 +56,8 @@ def cases(seed: int, margin: float = 0.02) -> list[Case]:
     kind, rng = kind_of(seed), np.random.default_rng(seed)
     while True:
         problem = _oblate(rng) if kind == "oblate" else _two_body(rng, kind)
-        simulated = Extremes(to_statement(problem))
-        extreme = simulated.search(rng)
-        nominal = simulated.worst(simulated.offsets(simulated.middle), simulated.times)[0]
+        simulated = Extremes(problem)
+        extreme, nominal = simulated.search(), simulated.nominal()
         # Where the satellites can all but collide, a share of the least distance is no margin.
         if extreme > max(0.02, 0.1 * nominal * (kind != "phases")):
             break
@@ -73,10 +70,10 @@ def cases(seed: int, margin: float = 0.02) -> list[Case]:
 
 
 def contradiction(case: Case, result: Result) -> str | None:
-    """How a result contradicts the simulation, if it does."""
+    """How a result contradicts the simulation, if it does. `prove` has replayed its witness."""
     if result.verdict == "safe" and case.expected == "unsafe":
         return f"a simulated execution reaches {case.extreme} km"
-    simulated = Extremes(to_statement(case.problem))
+    simulated = Extremes(case.problem)
     side, slack = simulated.side, ROUNDING * max(case.extreme, 1)
     if result.distance_km is None or (simulated.sometime and result.verdict != "safe"):
         bound = -side * math.inf
@@ -84,11 +81,6 @@ def contradiction(case: Case, result: Result) -> str | None:
         bound = result.distance_km[::side][0]
     if side * (bound - case.extreme) > slack:
         return f"the simulated {case.extreme} km is beyond the proved bound of {bound} km"
-    if result.verdict == "unsafe":
-        flights, time = simulated.replay(result.details)
-        reached = distance(flights, time)
-        if side * (reached - float(case.problem.distance.lo)) > slack:
-            return f"its witness keeps the claim, at {reached} km"
     return None
 
 

@@ -1,12 +1,20 @@
-"""Draw inputs from the package's problems and satellites, and fly them in the simulator."""
+"""Draw inputs from the package's problems and satellites, and fly them as the second opinion does.
+
+A flight here is a list of legs, each as (time, r, v).
+"""
 
 from functools import cache
 
 import numpy as np
-from encounter.simulator import Flight, Orbit, flights_of
+from encounter.simulator import Orbit
+
+from interval_orbits.second_opinion.satellites.arithmetic import DOUBLES
+from interval_orbits.second_opinion.satellites.fleet import Fleet
+from interval_orbits.second_opinion.satellites.flight import Craft, Flight
+from interval_orbits.second_opinion.satellites.inputs import ranges
+from interval_orbits.second_opinion.satellites.kepler import Ellipse
 
 MU = 398600.4418
-ELEMENTS = ("p", "a", "period", "e", "nu", "mean_anomaly", "i", "raan", "argp")
 
 
 def value(quantity, rng=None, count=None):
@@ -16,79 +24,44 @@ def value(quantity, rng=None, count=None):
     return np.radians(x) if quantity.unit == "deg" else x
 
 
-def _drawn(given, keys, prefix, rng):
-    """Values for those of the keys that are given, under the simulator's names."""
-    values = {}
-    for key in keys:
-        allowed = getattr(given, key)
-        if allowed and key in ("position", "velocity", "delta_v"):
-            for axis, x in zip("xyz", allowed, strict=True):
-                values[f"{prefix}{key}.{axis}"] = value(x, rng)
-        elif allowed:
-            values[prefix + key] = value(allowed, rng)
-    return values
-
-
-def _inputs(satellite, number, rng=None):
-    """The values of one satellite's inputs, and the kinds of its burns."""
-    keys = ("position", "velocity") if satellite.position else ELEMENTS
-    values, burns = _drawn(satellite, keys, f"{number}.", rng), []
-    for count, burn in enumerate(satellite.burns, 1):
-        keys = ("time", "nu", "delta_v", "scale")
-        values |= _drawn(burn, keys, f"{number}.burn{count}.", rng)
-        values |= _drawn(burn, ["lambert"], f"{number}.burn{count}.", None)
-        kind = {key: True for key in ("time", "lambert") if getattr(burn, key)}
-        burns.append(kind | ({"frame": burn.frame} if burn.delta_v else {}))
-    if not satellite.position and not satellite.mean_anomaly:
-        values.setdefault(f"{number}.nu", 0.0)
-    return values, burns
+def _flight(satellite, mu, plans, rng=None):
+    values = {name[2:]: float(value(x, rng)) for name, x in ranges(satellite, 1).items()}
+    craft = Craft(DOUBLES, satellite, "point", plans.get, {})
+    return Flight(craft, values | {"mu": mu}, (), ())
 
 
 def propagate(r, v, times, mu):
-    orbit, times = Orbit.through(r, v, 0, mu), np.asarray(times, dtype=float)
-    return orbit.position(times), orbit.velocity(times)
+    orbit = Ellipse.through(DOUBLES, mu, ([*map(float, r)], [*map(float, v)]), 0)
+    found = np.array([orbit.state(t) for t in np.ravel(times).tolist()])
+    return tuple(found[:, k].reshape(*np.shape(times), 3) for k in (0, 1))
 
 
 def start(satellite, mu):
     """The state at time 0, and the direction from which its true anomaly is counted."""
-    orbit = Orbit({"mu": mu} | _inputs(satellite, 1)[0], 1)
-    return orbit.position(0), orbit.velocity(0), orbit.axes[0]
+    orbit = _flight(satellite, mu, {}).leg(0)
+    return tuple(np.array([*orbit.state(0), orbit.axes[0]]))
 
 
 def fly(satellite, mu, plans, rng=None):
-    """The legs, as (time, r, v). `plans` has the planned changes of velocity, by index."""
-    values, burns = _inputs(satellite, 1, rng)
-    flight = Flight(values | {"mu": mu}, 1, burns)
-    for k, burn in enumerate(satellite.burns):
-        if not burn.delta_v:
-            flight.values.update(zip(_change_keys(flight, k), plans[k], strict=True))
-    times = [0.0, *(flight.moment(k)[0] for k in range(len(burns)))]
-    return [(t, flight.leg(k).position(t), flight.leg(k).velocity(t)) for k, t in enumerate(times)]
-
-
-def _change_keys(flight, index):
-    return [flight.key(index, f"delta_v.{axis}") for axis in "xyz"]
+    """`plans` has the planned changes of velocity, by index."""
+    legs = map(_flight(satellite, mu, plans, rng).leg, range(len(satellite.burns) + 1))
+    return [(leg.start, *np.array(leg.state(leg.start))) for leg in legs]
 
 
 def states(legs, times, mu):
     times = np.atleast_1d(times)
-    every = np.array([propagate(r, v, times - begin, mu) for begin, r, v in legs])
-    flown = np.searchsorted([begin for begin, _, _ in legs[1:]], times)
-    return every[flown, 0, np.arange(len(times))], every[flown, 1, np.arange(len(times))]
+    flown, found = np.searchsorted([x[0] for x in legs[1:]], times), np.empty((2, len(times), 3))
+    for k in set(flown):
+        begin, r, v = legs[k]
+        found[:, flown == k] = propagate(r, v, times[flown == k] - begin, mu)
+    return tuple(found)
 
 
 @cache
 def planned(problem):
     """The planned burns, by index, of the second satellite; the first must have none."""
-    (first, none), (second, burns) = (_inputs(x, k) for k, x in enumerate(problem.satellites, 1))
-    values = {"mu": value(problem.mu)} | first | second
-    flight = flights_of({"satellites": [{"burns": none}, {"burns": burns}]}, values)[1]
-    flight.leg(len(burns))
-    return {
-        k: np.array([values[key] for key in _change_keys(flight, k)])
-        for k, burn in enumerate(problem.satellites[1].burns)
-        if not burn.delta_v
-    }
+    fleet, burns = Fleet(problem.satellites, problem.mu), enumerate(problem.satellites[1].burns)
+    return {k: np.array(fleet.planned(1, k)) for k, burn in burns if not burn.delta_v}
 
 
 def distances(problem, times, rng=None):

@@ -1,6 +1,7 @@
 """Two satellites and their burns in floating point, by textbook formulas alone.
 
-A problem is a statement, as in a certificate. random_executions.py flies the package's objects.
+It builds the hints of hand-made certificates, and orbits in arrays. A problem is a statement, as in
+a certificate. random_executions.py flies the package's objects, by the second opinion.
 """
 
 import json
