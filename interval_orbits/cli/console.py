@@ -3,11 +3,14 @@
 import json
 import logging
 import math
+import os
+import re
 import sys
 import traceback
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,6 +23,8 @@ PROGRAM = "interval-orbits"
 
 # Controls, invisible formatting (which can reorder text), lone surrogates and line separators.
 _UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+# Where a disagreement is broken, so that the checker's figure stands above the simulation's.
+_FINDINGS = re.compile(r"(?<=[.,]) (?=The checker found |but |This is a bug)")
 
 
 class RunError(Exception):
@@ -47,10 +52,18 @@ def say_about(file: str, lines: Iterable[str]) -> None:
 
 
 def say_brief(file: str, brief: Brief, written: Iterable[str] = ()) -> None:
-    """Print a brief report, and then what was written. Its warnings go to standard error."""
-    say_about(file, [brief.headline, *brief.claim, *brief.notes])
-    warn(file, brief.warnings)
-    say(f"  {line}" for line in (*brief.next_steps(), *written))
+    """Print a brief report with its warnings, then what was written, then what to do next."""
+    say_about(file, [*replace(brief, advice=()).lines(), *written, *brief.next_steps()])
+    if streams_differ():
+        warn(file, brief.warnings)
+
+
+def streams_differ() -> bool:
+    """Whether a warning in a report would be missed by someone who reads only standard error."""
+    try:
+        return not os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):
+        return True
 
 
 def warn(file: str, warnings: Iterable[str]) -> None:
@@ -107,7 +120,10 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
         status, message = Status.CRASH, f"internal error ({type(error).__name__}: {error})"
     if file is not None and not message.startswith(f"{file}:"):
         message = f"{file}: {message}"
-    remark(f"{PROGRAM}: error: {message}")
+    first, *rest = _FINDINGS.split(message) if isinstance(error, DisagreementError) else [message]
+    remark(f"{PROGRAM}: error: {first}")
+    for line in rest:
+        remark(f"  {line}")
     return status, message
 
 

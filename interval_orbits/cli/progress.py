@@ -1,14 +1,14 @@
-"""A progress bar on standard error that appears only once a run has proved long."""
+"""Progress on standard error, once a run has proved long: a bar on a terminal, else plain lines."""
 
 import sys
 import time
 from typing import Any
 
-from interval_orbits.cli.console import printable
+from interval_orbits.cli.console import PROGRAM, printable, remark
 
 DELAY_SECONDS = 2.0
 _TERMINAL_INTERVAL = 0.1
-_LOG_INTERVAL = 10.0  # A log file keeps every redrawing.
+LOG_SECONDS = 10.0  # Of silence, after which a log gets a line to show that the run is alive.
 
 
 class ProgressBar:
@@ -18,7 +18,10 @@ class ProgressBar:
         self._noun = noun
         self._files = files
         self._finished = 0
-        self._next_drawing = time.monotonic() + DELAY_SECONDS
+        self._on_terminal = sys.stderr.isatty()
+        self._next_drawing = time.monotonic() + (
+            DELAY_SECONDS if self._on_terminal else LOG_SECONDS
+        )
         self._bar: Any = None
 
     def update(self, fraction: float, note: str) -> None:
@@ -26,11 +29,13 @@ class ProgressBar:
         now = time.monotonic()
         if now < self._next_drawing:
             return
-        self._next_drawing = now + (_TERMINAL_INTERVAL if sys.stderr.isatty() else _LOG_INTERVAL)
+        self._next_drawing = now + (_TERMINAL_INTERVAL if self._on_terminal else LOG_SECONDS)
         if self._files > 1:
             note = f"{self._noun} {self._finished + 1} of {self._files}, {note}"
         done = (self._finished + min(1.0, max(0.0, fraction))) / self._files
-        if self._bar is None:
+        if not self._on_terminal:
+            remark(f"{PROGRAM}: progress: {done:.0%}, {note}")
+        elif self._bar is None:
             from tqdm import tqdm
 
             tqdm.monitor_interval = 0  # Its thread would keep an audit from using a second core.

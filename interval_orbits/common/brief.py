@@ -4,8 +4,8 @@ Each kind words its own, in the module `brief` of its folder, which is imported 
 depends on these words.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -40,6 +40,7 @@ class Brief:
     advice: Sequence[str] = ()  # What to do next.
     marks: Sequence[str] = ()  # A few words for each note that a batch must not lose.
     margin: float | None = None  # The figure over the claim, or its inverse: lower is worse.
+    columns: Mapping[str, str] = field(default_factory=dict)  # For the table that ends a batch.
     warnings: Sequence[str] = ()  # Those of the result, which `brief_of` adds.
 
     def lines(self) -> tuple[str, ...]:
@@ -48,6 +49,16 @@ class Brief:
 
     def next_steps(self) -> list[str]:
         return [f"Next: {text}" for text in self.advice]
+
+
+def reason_and_advice(facts: Facts) -> tuple[list[str], list[str]]:
+    """Why a verdict is unknown, and the last sentence of that if it says what would help."""
+    if not (text := facts.after("Verdict: UNKNOWN. ")):
+        return [], []
+    reason, _, last = text.removesuffix(".").rpartition(". ")
+    if reason and (last.endswith("would help") or last.startswith(("Claim ", "Use "))):
+        return [reason], [last[0].lower() + last[1:]]
+    return [text.removesuffix(".")], []
 
 
 def brief_of(facts: Facts) -> Brief:

@@ -56,8 +56,24 @@ def rounded(
     """x rounded DOWN, UP or to the NEAREST, and still on its own side of the figure `beside`."""
     if isinstance(x, float) and not math.isfinite(x):
         return "unknown" if math.isnan(x) else "-infinity" if x < 0 else "infinity"
-    value = Fraction(x)
     other = None if beside is None else Fraction(beside)
+    return _rounded(Fraction(x), scale, way, other, digits)[0]
+
+
+def compared(x: Number, way: str, claim: Number, scale: Scale) -> tuple[str, str]:
+    """A bound, and the claim beside it. As printed, they are in the order of their exact values."""
+    limit = Fraction(claim)
+    figure, shown = _rounded(Fraction(x), scale, way, limit, DIGITS)
+    claimed = stated(limit, scale)
+    if claimed.startswith("about") and shown != limit:
+        claimed = f"about {_rounded(limit, scale, NEAREST, shown, 6)[0]}"
+    return figure, claimed
+
+
+def _rounded(
+    value: Fraction, scale: Scale, way: str, other: Fraction | None, digits: int
+) -> tuple[str, Fraction]:
+    """The words, and the number that they stand for."""
     unit = _unit_for(value or other or value, scale)
     shown = _decimal(value / unit.size, digits, way)
     while other is not None and digits < _MOST_DIGITS:
@@ -65,7 +81,7 @@ def rounded(
             break
         digits += 1
         shown = _decimal(value / unit.size, digits, way)
-    return _with_unit(_text(shown, scale), unit)
+    return _with_unit(_text(shown, scale), unit), Fraction(shown) * unit.size
 
 
 def stated(x: Number, scale: Scale) -> str:
@@ -78,10 +94,12 @@ def stated_range(lo: Number, hi: Number, scale: Scale) -> str:
     ends = list(dict.fromkeys(Fraction(repr(x) if isinstance(x, float) else x) for x in (lo, hi)))
     best = _unit_for(max(map(abs, ends)), scale)
     for unit in scale[scale.index(best) :]:
+        if unit != scale[-1] and scale is TIME and any(0 < abs(x) < unit.size for x in ends):
+            continue
         shown = [_decimal(x / unit.size, _STATED_DIGITS, NEAREST) for x in ends]
         if [Fraction(x) * unit.size for x in shown] == ends:
             return _with_unit(" to ".join(_text(x, scale) for x in shown), unit)
-    digits = max(6, _digits_to_tell(ends[0], ends[-1]))
+    digits = max(6, digits_to_tell(ends[0], ends[-1]))
     shown = [_decimal(x / best.size, digits, NEAREST) for x in ends]
     return "about " + _with_unit(" to ".join(_text(x, scale) for x in shown), best)
 
@@ -96,14 +114,14 @@ def window(start: Number, end: Number) -> str:
     """Times throughout which something is proved. They are rounded inward."""
     lo, hi = Fraction(start), Fraction(end)
     unit = _unit_for(max(abs(lo), abs(hi)), TIME)
-    digits = max(DIGITS + 1, _digits_to_tell(lo, hi))
+    digits = max(DIGITS + 1, digits_to_tell(lo, hi))
     first, last = _decimal(lo / unit.size, digits, UP), _decimal(hi / unit.size, digits, DOWN)
     if first >= last:
         return stated_range(lo, hi, TIME)
     return _with_unit(f"{_text(first, TIME)} to {_text(last, TIME)}", unit)
 
 
-def _digits_to_tell(lo: Fraction, hi: Fraction) -> int:
+def digits_to_tell(lo: Fraction, hi: Fraction) -> int:
     """Enough to show the width of a range to a hundredth."""
     ratio = max(abs(lo), abs(hi)) // (hi - lo) if lo < hi else 0
     return min(math.ceil(ratio.bit_length() * math.log10(2)) + 2, _MOST_DIGITS)

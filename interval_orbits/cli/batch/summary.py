@@ -1,16 +1,14 @@
-"""The results of a batch as a table: for the terminal, and as CSV for a spreadsheet."""
+"""The results of a batch as CSV, for a spreadsheet."""
 
 import csv
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from interval_orbits.base.files.atomic_write import replacing
-from interval_orbits.checker.core.report import between
 from interval_orbits.cli.console import printable
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -79,52 +77,3 @@ def as_text(text: str) -> str:
         text = f"'{text}"
     # A spreadsheet that splits at semicolons starts a cell after each, whatever the quotes.
     return re.sub(r';(?=[\s"]*[-=+@])', ";'", text)
-
-
-def table_lines(rows: Sequence[Row]) -> list[str]:
-    headings = ("File", "Verdict", "Distance, km", "Safe sigma", "Probability", "Notes")
-    cells = [_in_words(row) for row in rows]
-    widths = {
-        k: max(len(line[k]) for line in (headings, *cells))
-        for k in range(len(headings))
-        if any(line[k] for line in cells)
-    }
-    return [
-        "  ".join(line[k].ljust(width) for k, width in widths.items()).rstrip()
-        for line in (headings, *cells)
-    ]
-
-
-def _in_words(row: Row) -> tuple[str, ...]:
-    lo, hi = row.distance_lo_km, row.distance_hi_km
-    distance = "" if lo is None else between(lo, float("inf") if hi is None else hi, "", 6)
-    sigma = "" if row.safe_sigma is None else str(row.safe_sigma)
-    probability = "" if row.probability_hi is None else f"{row.probability_hi:.2e}"
-    if row.probability_hi is not None and row.probability_hi < 1e-300:
-        probability = "< 1e-300"
-    doubt = "plane not known to apply"
-    if row.probability_estimate is not None:
-        doubt = f"plane does not apply (uncertified estimate {row.probability_estimate:.2e})"
-    notes = {
-        "skipped": row.skipped,
-        doubt: probability and row.probability_applies is False,
-        "message's probability differs": row.message_probability_differs,
-        "see warnings": row.warnings,
-    }
-    remarks = ", ".join(note for note, applies in notes.items() if applies)
-    return (
-        printable(row.file),
-        "ERROR" if row.error else row.verdict.upper(),
-        distance,
-        sigma,
-        probability,
-        remarks,
-    )
-
-
-def totals(rows: Sequence[Row], noun: str = "file") -> str:
-    counts = Counter("failed" if row.error else row.verdict for row in rows)
-    kinds = (kind for kind in ("safe", "unsafe", "unknown", "failed") if counts[kind])
-    line = f"{len(rows)} {noun}s: " + ", ".join(f"{counts[kind]} {kind}" for kind in kinds)
-    skipped = sum(row.skipped for row in rows)
-    return f"{line}; {skipped} skipped as already certified" if skipped else line

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ from interval_orbits.api.avoid import avoid, one_source
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.atomic_write import require_writable
 from interval_orbits.base.files.certificate_file import write_certificate
-from interval_orbits.cli import console
+from interval_orbits.cli import console, next_steps
 from interval_orbits.cli.batch.destinations import (
     certificate_paths,
     picture_paths,
@@ -55,17 +55,21 @@ def run(arguments: Namespace) -> Status:
             console.say_json(file, error=message, **_NOTHING)
         return status
     warnings = [*result.warnings, *_not_written(paths, written)]
+    files = [f"{_LABELS[key]}: {path}" for key, path in written.items()]
     if arguments.json:
         further: dict[str, Any] = {"delta_v_km_s": result.delta_v_km_s, "time_s": result.time_s}
         further |= {key: written.get(key) for key in ("problem", "opm")}
         further |= result.details if result else {"reason": result.lines[0]}
         certificate = written.get("certificate")
         console.say_json(file, result.verdict, certificate, result.distance_km, warnings, **further)
-    else:
-        files = [f"{_LABELS[key]}: {path}" for key, path in written.items()]
+    elif arguments.verbose:
         console.say_about(file, [*result.lines, *files])
-    for warning in warnings:
-        console.remark(f"{file}: warning: {warning}")
+    else:
+        brief = result.brief
+        advice = [next_steps.checking(written["certificate"])] if result else brief.advice
+        console.say_brief(file, replace(brief, warnings=warnings, advice=advice), files)
+    if arguments.json or arguments.verbose:
+        console.warn(file, warnings)
     return Status.OK if result else Status.UNKNOWN
 
 

@@ -1,15 +1,17 @@
 """The command `check`."""
 
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
-from interval_orbits.api.check import check_against
+from interval_orbits.api.check import Checked, check_against
 from interval_orbits.api.problems_of_file import problems_of
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.problem import Problem
 from interval_orbits.cli import console
 from interval_orbits.cli.flags import message_claim
 from interval_orbits.cli.status import Status, overall
+from interval_orbits.cli.whole_claim import laid_out
 
 
 def run(arguments: Namespace) -> Status:
@@ -41,8 +43,19 @@ def _check_file(file: str, problems: list[Problem], arguments: Namespace) -> Sta
         further: dict[str, Any] = {"valid": True, "verdict": report.verdict, **report.details}
         further |= {"distance_km": report.distance_km, "warnings": report.warnings}
         console.say_json(file, certificate=file, **further)
-    else:
+    elif arguments.verbose:
         console.say_about(file, ["VALID", *report.lines])
-    for warning in report.warnings:
-        console.remark(f"{file}: warning: {warning}")
+    else:
+        _say_valid(file, report)
+        return Status.OK
+    console.warn(file, report.warnings)
     return Status.OK
+
+
+def _say_valid(file: str, report: Checked) -> None:
+    """The verdict and what qualifies it, then all that the certificate states."""
+    brief = report.brief
+    claim = [x for x in brief.claim if x not in report.lines]
+    whole = ["In full:", *(f"  {line}" for line in laid_out(report.lines))]
+    head = replace(brief, headline=f"VALID proof of {brief.headline}", claim=claim, advice=())
+    console.say_brief(file, head, whole)

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ from interval_orbits.api.plot import plot
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.certificate_file import write_certificate
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, quantity
-from interval_orbits.cli import console
 from interval_orbits.cli.batch.destinations import (
     certificate_paths,
     picture_paths,
@@ -20,12 +18,12 @@ from interval_orbits.cli.batch.destinations import (
     table_path,
 )
 from interval_orbits.cli.batch.jobs import Proved, Request, perform, prepare
+from interval_orbits.cli.batch.printer import Printer
 from interval_orbits.cli.batch.reruns import remember
 from interval_orbits.cli.batch.run import outcomes
-from interval_orbits.cli.batch.summary import Row, table_lines, totals, write_csv
+from interval_orbits.cli.batch.summary import Row, write_csv
 from interval_orbits.cli.flags import message_claim
 from interval_orbits.cli.status import Status, overall
-from interval_orbits.encounter.messages.orbit_data import Message
 from interval_orbits.probability.of_message import read_limit
 
 _STATUSES = {"safe": Status.OK, "unsafe": Status.REFUTED, "unknown": Status.UNKNOWN}
@@ -53,17 +51,14 @@ def run(arguments: Namespace) -> Status:
         scheduler=scheduler,
         noun=noun,
     )
+    printer = Printer(arguments.json, arguments.verbose, len(files) > 1, claim)
     statuses, rows = set(), []
-    with closing(results):
+    with closing(results), closing(printer):
         for each in zip(files, results, certificates, pictures, strict=True):
-            status, row = _deliver(*each, options, arguments.json, arguments.verbose)
+            status, row = _deliver(*each, options, printer)
             statuses.add(status)
             rows.append(row)
-
-    if len(rows) > 1 and arguments.json:
-        console.remark(totals(rows, noun))
-    elif len(rows) > 1:
-        console.say(["", *table_lines(rows), totals(rows, noun)])
+        printer.summary(rows, noun)
     if table is not None:
         write_csv(rows, table)
     return overall(statuses)
@@ -98,31 +93,28 @@ def _deliver(
     path: Path,
     picture: Path | None,
     options: dict[str, Any],
-    as_json: bool,
-    verbose: bool,
+    printer: Printer,
 ) -> tuple[Status, Row]:
     """Write one file's certificate, print its verdict, and draw its picture."""
     if isinstance(proved, Exception):
-        return _fail(file, proved, as_json)
+        return printer.failure(file, proved)
     result = proved.result
     if result.certificate is None:
-        row = _announce(file, proved, None, _not_written(path, picture), as_json, verbose)
+        row = printer.verdict(file, proved, None, _not_written(path, picture))
         return _STATUSES[result.verdict], row
     if not proved.skipped:
         try:
             write_certificate(result.certificate, path)
         except Exception as error:
-            return _fail(file, error, as_json)
+            return printer.failure(file, error)
         remember(file.path, path, options, result)
-    row = _announce(file, proved, str(path), [], as_json, verbose)
+    row = printer.verdict(file, proved, str(path), [])
     if picture is not None:
         try:
             plot(result.certificate, picture)
         except Exception as error:
-            status, message = console.report_failure(error, file.label)
-            return status, replace(row, error=message)
-        if not as_json:
-            console.say([f"  Picture: {picture}"])
+            return printer.no_picture(row, error)
+        printer.picture(picture)
     return _STATUSES[result.verdict], row
 
 
@@ -133,72 +125,3 @@ def _not_written(certificate: Path, picture: Path | None) -> list[str]:
     if picture is not None:
         warnings.append(f"there is no certificate, so {picture} was not drawn")
     return warnings
-
-
-def _announce(
-    file: Source,
-    proved: Proved,
-    certificate: str | None,
-    notes: list[str],
-    as_json: bool,
-    verbose: bool,
-) -> Row:
-    result = proved.result
-    warnings = [*result.warnings, *notes]
-    if as_json:
-        details = result.details | ({"skipped": True} if proved.skipped else {})
-        details |= _which_message(file)
-        console.say_json(
-            file.path, result.verdict, certificate, result.distance_km, warnings, **details
-        )
-    else:
-        written = [] if certificate is None else [f"Certificate: {certificate}"]
-        if proved.skipped:
-            written.append("Search skipped: the certificate is valid. --force proves it again")
-        if not verbose:
-            console.say_brief(file.label, replace(result.brief, warnings=warnings), written)
-            return _row(file.label, proved, certificate, warnings)
-        console.say_about(file.label, [*result.lines, *written])
-    for warning in warnings:
-        console.remark(f"{file.label}: warning: {warning}")
-    return _row(file.label, proved, certificate, warnings)
-
-
-def _row(file: str, proved: Proved, certificate: str | None, warnings: list[str]) -> Row:
-    result = proved.result
-    lo, hi = (None, None) if result.distance_km is None else console.outward(*result.distance_km)
-    first, second = proved.names or ("", "")
-    least, most = result.details.get("probability") or (None, None)
-    return Row(
-        file=file,
-        verdict=result.verdict,
-        skipped=proved.skipped,
-        title=proved.title,
-        object_1=first,
-        object_2=second,
-        distance_lo_km=lo,
-        distance_hi_km=hi,
-        safe_sigma=result.details.get("safe_sigma"),
-        certificate=certificate or "",
-        warnings=" | ".join(warnings),
-        probability_lo=least,
-        probability_hi=most,
-        probability_applies=result.details.get("probability_applies"),
-        probability_estimate=result.details.get("probability_estimate"),
-        message_probability=result.details.get("message_probability"),
-        message_probability_differs=result.details.get("message_probability_differs"),
-    )
-
-
-def _fail(file: Source, error: Exception, as_json: bool) -> tuple[Status, Row]:
-    status, message = console.report_failure(error, file.label)
-    if as_json:
-        console.say_json(file.path, error=message, **_which_message(file))
-    return status, Row(file.label, "unknown", error=message)
-
-
-def _which_message(file: Source) -> dict[str, Any]:
-    if file.number is None:
-        return {}
-    identifier = file.message.identifier if isinstance(file.message, Message) else ""
-    return {"message": file.number, "message_id": identifier or None}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from interval_orbits.cli.flags import add_json, add_timeout, add_workers, count
+from interval_orbits.cli.flags import add_json, add_timeout, add_verbose, add_workers, count
 
 
 def add_screen(commands: Any) -> None:
@@ -64,6 +64,7 @@ def add_avoid(commands: Any) -> None:
     add("--opm", metavar="FILE", help="also write the burn as an orbit parameter message")
     add("--plot", metavar="PICTURE", help="also draw the encounter plane: .png, .svg or .pdf")
     add_timeout(parser, "give up after this much search")
+    add_verbose(parser)
     add_json(parser)
 
 

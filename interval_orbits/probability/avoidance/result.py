@@ -1,6 +1,7 @@
 """What `avoid` returns, and its words."""
 
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,9 @@ from interval_orbits.base.files.atomic_write import replacing
 from interval_orbits.base.files.read_text import FilePath
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.quantity import number_text
+from interval_orbits.common.brief import Brief
 from interval_orbits.common.result import Result, warned
+from interval_orbits.common.sizes import SPEED, TIME, stated
 from interval_orbits.encounter.messages.orbit_data import ObjectState
 from interval_orbits.probability.avoidance.approach import Goal
 from interval_orbits.probability.avoidance.files import date_after, opm_text, problem_text
@@ -21,6 +24,7 @@ NOT_SCREENED = (
     "the burn before flying it"
 )
 _NOT_SCREENED_WITHOUT_BURN = "other objects were not screened, nor were other passes of this one"
+_NO_BURN = "Verdict: UNKNOWN. No burn is given, because "
 _BENT = (
     "the burn is larger than the encounter plane alone calls for: it was sized by the curvilinear "
     "estimate, which is not certified, and the certificate is about the plane"
@@ -41,6 +45,25 @@ class Avoidance(Result):
     _body: ObjectState = field(repr=False, compare=False, kw_only=True)
     _trade: Trade | None = field(default=None, repr=False, compare=False, kw_only=True)
 
+    @property
+    def brief(self) -> Brief:
+        """The short report that `print` shows. It leads with the burn."""
+        if self.delta_v_km_s is None:
+            return _brief_of_failure(self)
+        brief = super().brief
+        figure = brief.headline.removeprefix("SAFE: ")
+        if self.time_s is None:
+            return replace(brief, headline=f"SAFE without a burn: {figure}")
+        size, lead = self.delta_v_km_s[1], stated(-self.time_s, TIME)
+        burn = f"a burn of {'+' * (size > 0)}{stated(size, SPEED)}, {lead} before TCA"
+        own = list(takewhile(lambda x: not x.startswith(("Problem:", "Claim:")), self.lines))
+        return replace(
+            brief,
+            headline=f"SAFE with {burn}: {figure}",
+            claim=[own[0], *(x for x in brief.claim if not x.startswith("Problem:"))],
+            notes=[*own[1:], *(x for x in brief.notes if not x.startswith("Delta-v"))],
+        )
+
     def write_problem(self, path: FilePath) -> None:
         """Write a problem file from which `prove` gives this verdict again."""
         if self.certificate is None:
@@ -53,6 +76,16 @@ class Avoidance(Result):
         if self.time_s is None:
             raise InputError("there is no OPM to write: there is no burn")
         _write(opm_text(self.problem, self._body, [f"Warning: {NOT_SCREENED}"]), path)
+
+
+def _brief_of_failure(result: Avoidance) -> Brief:
+    obstacle, _, cure = result.lines[0].removeprefix(_NO_BURN).partition(": give ")
+    return Brief(
+        f"UNKNOWN: no burn is given, because {obstacle}",
+        notes=result.lines[1:],
+        advice=[f"give {cure}"] if cure else [],
+        warnings=result.warnings,
+    )
 
 
 def _write(text: str, path: FilePath) -> None:
@@ -77,7 +110,7 @@ def _why_larger(found: Found) -> list[str]:
 def conclude(found: Found, body: ObjectState) -> Avoidance:
     own: dict[str, Any] = {"problem": found.problem, "_body": body, "_trade": found.trade}
     if not found.result:
-        lines = [f"Verdict: UNKNOWN. No burn is given, because {found.obstacle}"]
+        lines = [_NO_BURN + found.obstacle]
         if found.result is not None:
             verdicts = [x for x in found.result.lines if x.startswith("Verdict: ")]
             lines += [f"The last attempt was {x.removeprefix('Verdict: ')}" for x in verdicts]
