@@ -145,6 +145,13 @@ def test_the_checker_imports_only_the_standard_library_and_flint():
     assert outside - sys.stdlib_module_names == {"flint"}
 
 
+def test_the_second_opinion_shares_nothing_with_the_checker():
+    names = {name for path in (PACKAGE / "second_opinion").rglob("*.py") for name in imports(path)}
+    own = "interval_orbits.second_opinion."
+    outside = {name.split(".")[0] for name in names if not name.startswith(own)}
+    assert outside - sys.stdlib_module_names == {"mpmath", "numpy"}
+
+
 def test_the_checker_runs_when_copied_out(folder):
     shutil.copytree(CHECKER, folder / "checker")
     run = python("-X", "importtime", "-m", "checker", "c.json", folder=folder)

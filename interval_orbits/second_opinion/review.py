@@ -17,6 +17,4 @@ _MODULES: dict[str, str] = {
 
 def review(problem: Any, conclusion: Conclusion) -> None:
     """Raise DisagreementError if a simulation of the problem contradicts the conclusion."""
-    if problem.kind in _MODULES:
-        module = import_module(f"{__package__}.{_MODULES[problem.kind]}")
-        module.review(problem, conclusion)
+    import_module(f"{__package__}.{_MODULES[problem.kind]}").review(problem, conclusion)
