@@ -35,6 +35,10 @@ class Pictured(Displayable):
         """What a notebook shows of this, without the picture."""
         return _displays().summary(self)
 
-    def figure(self) -> Any:
-        """The picture, as a matplotlib Figure. If there is none, InputError says why."""
-        return _displays().figure(self)
+    def figure(self, *, torus: bool | None = None) -> Any:
+        """The picture, as a matplotlib Figure. If there is none, InputError says why.
+
+        `torus` says whether the proof of a conjunction or a rendezvous is drawn on the torus of
+        the two satellites' angles. By default it is if the hybrid method found it.
+        """
+        return _displays().figure(self, torus)

@@ -20,7 +20,31 @@ LEGEND: dict[str, Any] = {"loc": "upper left", "frameon": False, "ncols": 2, "fo
 
 
 def length_text(km: float) -> str:
+    if 0 < km < 1e-3:
+        return f"{km * 1e6:.12g} mm"
     return f"{km * 1000:.12g} m" if 0 < km < 1 else f"{km:.12g} km"
+
+
+def legend_below(axes: Any, entries: list[Any], inches: float = 0.48, columns: int = 1) -> None:
+    """A legend this far under a panel. Its words are never read as mathematics."""
+    drop = inches * axes.get_figure().dpi / axes.bbox.height
+    style = LEGEND | {"ncols": columns, "bbox_to_anchor": (-0.03, -drop), "columnspacing": 1.4}
+    for text in axes.legend(handles=entries, **style).get_texts():
+        text.set_parse_math(False)
+
+
+def titled_figure(title: str, verdict: str, height: float) -> Any:
+    """A figure 11 inches wide, headed by a user's title and the verdict."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, height), dpi=130)
+    for text, inches, style in (
+        (plain(title, 120), 0.27, {"size": 12}),
+        (verdict, 0.53, {"size": 11, "weight": "bold"}),
+    ):
+        line = figure.text(0.5, 1 - inches / height, text, ha="center", parse_math=False, **style)
+        shrink_to_fit(line, 0.96)
+    return figure
 
 
 def plain(text: str, most: int) -> str:

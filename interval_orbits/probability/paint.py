@@ -15,8 +15,7 @@ from interval_orbits.common.plot_style import (
     SKY,
     VERMILION,
     length_text,
-    plain,
-    shrink_to_fit,
+    titled_figure,
 )
 from interval_orbits.probability.avoidance.approach import Goal, Plane, gravity_of, sigma_of
 from interval_orbits.probability.avoidance.blocked import disc_mass, too_close, too_probable
@@ -56,17 +55,6 @@ def verdict_words(goal: Goal, verdict: str) -> str:
 
 def _sigma(goal: Goal) -> str:
     return f"{sigma_of(goal):g} sigma"
-
-
-def titled_figure(title: str, verdict: str, height: float) -> Figure:
-    figure = Figure(figsize=(11, height), dpi=130)
-    for text, inches, style in (
-        (plain(title, 120), 0.27, {"size": 12}),
-        (verdict, 0.53, {"size": 11, "weight": "bold"}),
-    ):
-        line = figure.text(0.5, 1 - inches / height, text, ha="center", parse_math=False, **style)
-        shrink_to_fit(line, 0.96)
-    return figure
 
 
 def plane_figure(goal: Goal, verdict: str, room_below: float = 0.0) -> Figure:

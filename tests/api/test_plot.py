@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from importlib.resources import files
 
@@ -33,18 +34,18 @@ def certificate():
 @pytest.mark.parametrize(
     ("name", "changes", "words", "scale", "close_up"),
     [
-        ("fm2012-figure3", {"farther_than": "9000 km"}, "both sets", "linear", False),
-        ("fm2012-figure3", {"during": "100 s"}, "inner paving", "linear", True),
-        ("fm2012-table2-row1", {"during": "0 .. 36500 day"}, "is empty", "log", False),
-        ("fm2012-table2-row2", {"farther_than": 0}, "is empty", "linear", False),
-        ("terra-iridium33-debris", {}, "is in here", "log", True),
+        ("fm2012-figure3", {"farther_than": "9000 km"}, "Both", "linear", False),
+        ("fm2012-figure3", {"during": "100 s"}, "for all inputs", "linear", True),
+        ("fm2012-table2-row1", {"during": "0 .. 36500 day"}, "No angles in view", "log", False),
+        ("fm2012-table2-row2", {"farther_than": 0}, "No angles in view", "linear", False),
+        ("terra-iridium33-debris", {}, "within 15 m", "log", False),
     ],
 )
 def test_hard_cases_stay_readable(name, changes, words, scale, close_up):
     result = prove(example(name, **changes))
-    drawing = figure(result.certificate)
+    drawing = figure(result.certificate, torus=True)
     torus, history = drawing.axes
-    assert words in legend(torus)
+    assert words in legend(torus) + "".join(note.get_text() for note in torus.texts)
     assert bool(torus.child_axes) == close_up
     assert history.get_yscale() == scale
     assert history.get_ylim()[0] < result.distance_km[1] < history.get_ylim()[1]
@@ -107,11 +108,12 @@ def test_bad_input(certificate, tmp_path):
         figure(None)
 
 
-def test_a_collision_rings_both_nodes_and_keeps_the_witness_in_view():
+def test_the_torus_of_a_collision_is_centred_on_it():
     pair = [Satellite("s", a=7000, e=0, i=i, nu=0) for i in (0, 1)]
-    drawing = figure(prove(Conjunction(pair, "1 km", "-1 .. 1 h")).certificate)
+    drawing = figure(prove(Conjunction(pair, "1 km", "-1 .. 1 h")).certificate, torus=True)
     torus, history = drawing.axes
-    assert torus.lines[0].get_xydata().round().tolist() == [[0, 0], [180, 180]]
+    assert np.ptp(torus.get_xlim()) < 0.1 and "within 1 km for all" in legend(torus)
+    assert math.remainder(np.mean(torus.get_xlim()), 180) == pytest.approx(0, abs=1e-3)
     assert history.lines[-1].get_ydata()[0] == history.get_ylim()[0]
     assert_nothing_clipped(drawing)
 
@@ -120,25 +122,31 @@ def test_a_collision_rings_both_nodes_and_keeps_the_witness_in_view():
     ("name", "changes", "method", "words"),
     [
         ("fm2012-table1-row1", {}, "hybrid", "automata"),
-        ("fm2012-table1-row1-printed", {}, "auto", "window claimed"),
-        ("fm2012-table1-row1", {"during": None, "sometime": "0 .. 5000 s"}, "hybrid", "proved"),
+        ("fm2012-table1-row1-printed", {}, "auto", "Times claimed"),
+        (
+            "fm2012-table1-row1",
+            {"during": None, "sometime": "0 .. 5000 s"},
+            "hybrid",
+            "Times proved",
+        ),
         ("fm2012-table1-row1", {"during": None, "sometime": "0 .. 1200 s"}, "auto", "claimed"),
         ("fm2012-table1-row1", {"during": "0 s"}, "auto", "claimed"),
-        ("avoidance-burn", {}, "auto", "over 200 m"),
+        ("avoidance-burn", {}, "auto", "distance: 200 m"),
     ],
 )
 def test_pictures_with_burns(name, changes, method, words):
     result = prove(example(name, **changes), method=method)
-    drawing = figure(result.certificate)
+    drawing = figure(result.certificate, torus=True)
     plane, _, _, instant, history = drawing.axes
     assert "after a burn" in legend(plane) and words in legend(instant) + legend(history)
     assert drawing.texts[1].get_text().startswith(result.verdict.upper())
+    boxes = instant.collections[0].get_paths()
     centre = np.mean(instant.get_xlim()), np.mean(instant.get_ylim())
-    assert any(box.get_bbox().padded(1e-6).contains(*centre) for box in instant.patches)
+    assert any(box.get_extents().padded(1e-6).contains(*centre) for box in boxes)
     assert_nothing_clipped(drawing)
 
 
 def test_a_rendezvous_without_burns():
     pair = [Satellite("s", a=7000, e=0, nu=nu) for nu in (0, 0.001)]
     drawing = figure(prove(Rendezvous(pair, "10 km", during="0 .. 1 h")).certificate)
-    assert "burn" not in legend(drawing.axes[0]) and "inner" in legend(drawing.axes[3])
+    assert "burn" not in legend(drawing.axes[0]) and "stay within" in legend(drawing.axes[3])

@@ -55,18 +55,20 @@ def summary(shown: Any) -> Card:
     return import_module(f"interval_orbits.{folder}.card").card(shown)
 
 
-def figure(shown: Any) -> Any:
+def figure(shown: Any, torus: bool | None = None) -> Any:
     with house_style():
-        drawn = _draw(_checked(shown))
+        drawn = _draw(_checked(shown), torus)
     # IPython knows how to show a Figure only once pyplot has been used.
     drawn._repr_png_ = partial(png, drawn)
     return drawn
 
 
-def _draw(shown: Any) -> Any:
+def _draw(shown: Any, torus: bool | None) -> Any:
     from interval_orbits.api import plot as draw
 
     kind = _own_class(shown).__name__
+    if torus and kind not in ("Result", "Checked"):
+        raise InputError("only the proof of a conjunction or a rendezvous has a torus")
     if kind == "Model":
         from interval_orbits.automata.plots.model import model_figure
 
@@ -86,7 +88,7 @@ def _draw(shown: Any) -> Any:
     certificate = shown._certificate if kind == "Checked" else shown.certificate
     if certificate is None:
         raise InputError("there is no picture without a valid certificate")
-    return draw.figure(certificate)
+    return draw.figure(certificate, torus)
 
 
 def png(drawn: Any) -> bytes:

@@ -19,6 +19,6 @@ def run(arguments: Namespace) -> Status:
         if not report.valid:
             console.remark(f"{file}: INVALID, so nothing was drawn: {report.reason}")
             return Status.REFUTED
-        plot(certificate, picture)
+        plot(certificate, picture, arguments.torus)
     console.say([f"Picture: {picture}"])
     return Status.OK

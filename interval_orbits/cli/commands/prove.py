@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> Status:
     statuses, rows = set(), []
     with closing(results), closing(printer):
         for each in zip(files, results, certificates, pictures, strict=True):
-            status, row = _deliver(*each, options, printer)
+            status, row = _deliver(*each, options, printer, arguments.torus)
             statuses.add(status)
             rows.append(row)
         printer.summary(rows, noun)
@@ -81,6 +81,8 @@ def _destinations(
     pictures: list[Path | None] = [None] * len(files)
     if arguments.plot is not None:
         pictures = [*picture_paths(files, arguments.plot)]
+    elif arguments.torus is not None:
+        raise InputError("--torus and --no-torus choose a picture, so they need --plot")
     if arguments.csv is not None:
         table = table_path([file.path for file in files], arguments.csv)
     require_distinct({"-o": certificates, "--plot": pictures, "--csv": [table]})
@@ -94,6 +96,7 @@ def _deliver(
     picture: Path | None,
     options: dict[str, Any],
     printer: Printer,
+    torus: bool | None,
 ) -> tuple[Status, Row]:
     """Write one file's certificate, print its verdict, and draw its picture."""
     if isinstance(proved, Exception):
@@ -111,7 +114,7 @@ def _deliver(
     row = printer.verdict(file, proved, str(path), [])
     if picture is not None:
         try:
-            plot(result.certificate, picture)
+            plot(result.certificate, picture, torus)
         except Exception as error:
             return printer.no_picture(row, error)
         printer.picture(picture)

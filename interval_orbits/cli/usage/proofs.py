@@ -1,5 +1,6 @@
 """Commands that prove a claim, or show a proof."""
 
+from argparse import BooleanOptionalAction
 from typing import Any
 
 from interval_orbits.cli.flags import (
@@ -36,6 +37,7 @@ def add_prove(commands: Any) -> None:
     )
     add_timeout(parser, "give up on a file after this much search")
     add("--plot", metavar="PICTURE", help="also draw what was proved: .png, .svg or .pdf")
+    _add_torus(parser)
     add("--csv", metavar="TABLE", help="also write a table with one row for each file")
     add("--force", action="store_true", help="prove again what is already certified")
     add_workers(parser, "prove N files at once (default: 1)")
@@ -74,6 +76,15 @@ def add_plot(commands: Any) -> None:
     parser.add_argument("certificate", metavar="CERT", help="a certificate")
     parser.add_argument(
         "-o", "--output", metavar="PICTURE", required=True, help="a .png, .svg or .pdf file"
+    )
+    _add_torus(parser)
+
+
+def _add_torus(parser: Any) -> None:
+    parser.add_argument(
+        "--torus",
+        action=BooleanOptionalAction,
+        help="draw two satellites on the torus of their angles (default: after the hybrid method)",
     )
 
 

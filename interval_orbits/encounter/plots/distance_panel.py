@@ -8,12 +8,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from interval_orbits.checker.core.report import between
-from interval_orbits.common.plot_style import BLACK, BLUE, SKY, VERMILION, WITNESS, length_text
+from interval_orbits.common.plot_style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    SKY,
+    VERMILION,
+    WITNESS,
+    length_text,
+)
+from interval_orbits.common.plot_views import label_length
+from interval_orbits.common.sizes import DOWN, LENGTH, NEAREST, TIME, UP, rounded, window
 from interval_orbits.encounter.distance_set.distance_forms import Family
 from interval_orbits.encounter.plots.distance_band import COLUMNS, Band, distance_band
 
-_TIME_UNITS = (("day", 86400), ("h", 3600), ("min", 60), ("s", 1))
+_TIME_UNITS = (("days", 86400), ("h", 3600), ("min", 60), ("s", 1))
+PROVED: dict[str, Any] = {"color": BLACK, "linestyle": (0, (4, 3)), "linewidth": 1.0}
 LOG_RATIO = 30  # A closest approach this far below the greatest distance needs a log scale.
 
 
@@ -29,7 +39,8 @@ class Findings:
     claimed: float
     extreme: tuple[float, float]
     witness_time: float
-    close: bool = False
+    close: bool
+    is_safe: bool
 
     @property
     def bound(self) -> float:
@@ -38,6 +49,31 @@ class Findings:
     @property
     def witnessed(self) -> float:
         return self.extreme[0 if self.close else 1]
+
+    @property
+    def claim_words(self) -> str:
+        name = "Distance to stay within" if self.close else "Keep-out distance"
+        return f"{name}: {length_text(self.claimed)}"
+
+    @property
+    def bound_words(self) -> str:
+        bound = rounded(self.bound, LENGTH, UP if self.close else DOWN, beside=self.claimed)
+        return f"Proved: never {'farther' if self.close else 'closer'} than {bound}"
+
+    @property
+    def witness_words(self) -> str:
+        size = rounded(self.witnessed, LENGTH, DOWN if self.close else UP, beside=self.claimed)
+        found = "Greatest distance found" if self.close else "Closest approach found"
+        name = found if self.is_safe else f"Proved too {'far' if self.close else 'close'}"
+        return f"{name}: {size}, at {time_text(self.witness_time)}"
+
+
+def every_flight(forced: bool = False) -> str:
+    return f"Every {'flight without the bounded forces' if forced else 'possible flight'} (proved)"
+
+
+def time_text(seconds: float) -> str:
+    return rounded(round(seconds, 3), TIME, NEAREST, digits=4)
 
 
 def certified_band(
@@ -55,13 +91,14 @@ def time_unit(band: Band) -> tuple[str, int]:
     return next((unit for unit in _TIME_UNITS if span >= 3 * unit[1]), _TIME_UNITS[-1])
 
 
-def draw_history(axes: Axes, band: Band, findings: Findings, unit: tuple[str, int]) -> list[Any]:
-    """Draw the panel, and return its entries for the legend."""
+def draw_history(axes: Axes, band: Band, findings: Findings, forced: bool) -> list[Any]:
+    """Draw the panel, and return its entries for the legend. The band leaves out any forces."""
+    unit = time_unit(band)
     floor, ceiling = set_scale(axes, band, findings)
     seconds = unit[1]
     times = band.edges / seconds
     lo, hi = (np.clip(np.r_[x, x[-1]], floor, ceiling) for x in (band.lo, band.hi))
-    name = "all executions (enclosure)"
+    name = every_flight(forced)
     if times[0] == times[-1]:
         area: Any = axes.vlines(times[0], lo[0], hi[0], color=BLUE, linewidth=8, label=name)
         axes.set_xticks(times[:1])
@@ -80,21 +117,30 @@ def draw_findings(
 ) -> list[Any]:
     """The labels, the claim, the witness, and the bound `during` these shares of the width."""
     symbol, seconds = unit
-    axes.set(xlabel=f"time ({symbol})", ylabel="distance (km)")
+    axes.set_xlabel(f"time ({symbol})")
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
 
-    def level(distance: float, label: str, *span: float, **style: Any) -> Any:
-        return axes.axhline(distance, *span, label=label, linewidth=1.3, zorder=3, **style)
-
-    side, extreme = ("within", "greatest") if findings.close else ("over", "least")
-    claimed = f"claimed: {side} {length_text(findings.claimed)}"
-    entries = [level(findings.claimed, claimed, color=VERMILION)]
-    if findings.bound < np.inf:
-        certified = f"certified {extreme}: {between(*findings.extreme, 'km')}"
-        entries.append(level(findings.bound, certified, *during, color=BLACK, ls=(0, (4, 3))))
+    (bottom, top), entries = axes.get_ylim(), []
+    if bottom < findings.claimed:
+        colour = GREEN if findings.close else VERMILION
+        style: dict[str, Any] = {"color": colour, "linewidth": 1.3, "zorder": 3}
+        entries.append(axes.axhline(findings.claimed, label=findings.claim_words, **style))
+    if bottom < findings.bound < top:
+        name = findings.bound_words
+        entries.append(axes.axhline(findings.bound, *during, label=name, zorder=3, **PROVED))
     witness = findings.witness_time / seconds, max(findings.witnessed, floor)
-    return entries + axes.plot(*witness, label=f"witness, at {witness[0]:.6g} {symbol}", **WITNESS)
+    if findings.during[0] <= findings.witness_time <= findings.during[1]:
+        entries += axes.plot(*witness, label=findings.witness_words, **WITNESS)
+    return entries
+
+
+def shade_window(axes: Axes, findings: Findings, seconds: int) -> Any:
+    first, last = findings.during
+    colour, word = (GREEN, "proved") if findings.is_safe else (BLACK, "claimed")
+    style: dict[str, Any] = {"color": colour, "alpha": 0.12, "zorder": 0.9}
+    label = f"Times {word}: {window(repr(first), repr(last))}"
+    return axes.axvspan(first / seconds, last / seconds, label=label, **style)
 
 
 def set_scale(axes: Axes, band: Band, findings: Findings) -> tuple[float, float]:
@@ -110,9 +156,11 @@ def set_scale(axes: Axes, band: Band, findings: Findings) -> tuple[float, float]
         margin = (top / bottom) ** 0.06
         limits = bottom / margin, top * margin
         axes.set_yscale("log")
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:g}"))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: length_text(y)))
         axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.set(ylim=limits, ylabel="distance")
     else:
         limits = 0, 1.05 * top
-    axes.set_ylim(*limits)
+        axes.set_ylim(*limits)
+        label_length(axes.yaxis, "distance")
     return limits

@@ -1,16 +1,25 @@
-"""The panel that shows the reach set at one time against the distance set, close up."""
+"""The torus close up: the reach set against the distance set, near one time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch
 
-from interval_orbits.common.plot_style import GREY, SKY, VERMILION, WITNESS, plain, shrink_to_fit
+from interval_orbits.common.plot_style import (
+    GREY,
+    SKY,
+    VERMILION,
+    WITNESS,
+    length_text,
+    plain,
+    shrink_to_fit,
+)
 from interval_orbits.encounter.distance_set.distance_forms import (
     Family,
     difference,
@@ -21,7 +30,9 @@ from interval_orbits.encounter.distance_set.distance_forms import (
 from interval_orbits.encounter.distance_set.distance_set import track
 from interval_orbits.encounter.flight.initial_orbit import enclose
 from interval_orbits.encounter.flight.legs import Leg
+from interval_orbits.encounter.plots.distance_panel import Findings
 from interval_orbits.encounter.plots.reach_set import Corners
+from interval_orbits.encounter.plots.torus_panel import PERHAPS, SURELY, note
 from interval_orbits.encounter.problem import Encounter
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.orbits.orbit import Orbit
@@ -31,26 +42,40 @@ MAX_PARTS = 3
 SPECK = 0.03  # Of the panel. A reach set that is no larger gets a ring.
 
 
+def half_width(legs: Sequence[Leg], time: float, claimed: float) -> float:
+    """The angle that takes in the claimed distance, and the distance of these legs at a time."""
+    places = np.array([leg.orbit.position(leg.angle_at(time)) for leg in legs])
+    return 1.6 * max(claimed, math.dist(*places)) / float(np.linalg.norm(places, axis=1).min())
+
+
 def draw_instant(
     axes: Axes,
     problem: Encounter,
     families: Sequence[Sequence[Family]],
-    reach: tuple[Corners, str],
+    reach: Callable[[float, float], tuple[Corners, str]],
     legs: Sequence[Leg],
     time: float,
+    findings: Findings,
     *,
-    witness: bool,
+    passing: bool = False,
 ) -> list[Any]:
-    """Draw the panel about the execution that flies these legs; return the legend's entries."""
+    """Draw the panel about the execution that flies these legs; return the legend's entries.
+
+    `reach` gives the reach set between two times. It is drawn at this time alone, or if `passing`
+    for as long as it takes to cross the panel.
+    """
     centre = np.array([leg.angle_at(time) for leg in legs])
-    places = np.array([leg.orbit.position(x) for leg, x in zip(legs, centre, strict=True)])
-    apart = max(float(problem.distance.lo), math.dist(*places))
-    laps = centre // math.tau
+    laps = (centre + 0.1) // math.tau  # Just short of a lap reads better as just below 0.
     centre -= math.tau * laps
-    (lo, hi), reach_name = reach
-    lo, hi = (math.tau * (x - laps) for x in (lo, hi))
-    extent = np.abs(np.r_[lo, hi] - centre).max()
-    half = min(max(1.6 * apart / np.linalg.norm(places, axis=1).min(), 1.3 * extent, 1e-9), math.pi)
+    corners, reach_name = reach(time, time)
+    extent = np.abs(math.tau * (np.array(corners) - laps) - centre).max()
+    half = half_width(legs, time, findings.claimed) * (2 if passing else 1)
+    half = min(max(half, 1.3 * extent, 1e-9), math.pi)
+    if passing:
+        turned = [leg.angle_at(time) + np.array([-2, 2]) * half for leg in legs]
+        ends = [leg.orbit.time_to(x) for leg, own in zip(legs, turned, strict=True) for x in own]
+        corners, _ = reach(*np.clip([max(ends[::2]), min(ends[1::2])], *findings.during))
+    lo, hi = np.degrees(math.tau * (np.array(corners) - laps))
 
     edges = centre[:, None] + np.linspace(-half, half, PIXELS + 1)
     flown = [[track(leg) for leg in own if leg.may_fly(time, time)] for own in families]
@@ -60,24 +85,23 @@ def draw_instant(
     left, right, bottom, top = np.degrees(edges[:, [0, -1]]).ravel()
     axes.imshow(image, origin="lower", extent=(left, right, bottom, top))
 
-    for low, high in zip(*np.degrees(np.clip([lo, hi], centre - half, centre + half)), strict=True):
-        axes.add_patch(Rectangle(tuple(low), *(high - low), color=VERMILION, linewidth=2, zorder=7))
-    name = r"$\Gamma_d$"
+    boxes = np.stack([lo, np.c_[hi[:, 0], lo[:, 1]], hi, np.c_[lo[:, 0], hi[:, 1]]], axis=1)
+    shapes = PolyCollection([*boxes], color=VERMILION, linewidth=1 if passing else 2, zorder=4)
+    axes.add_collection(shapes, autolim=False)
+    distance = length_text(findings.claimed)
     entries: list[Any] = [Patch(color=VERMILION, label=reach_name)]
-    if inner.any():
-        entries.append(Patch(color=SKY, label=f"{name}, inner: close on every orbit"))
-    if outer.any():
-        entries.append(Patch(color=GREY, label=f"{name}, outer: perhaps on some"))
-    else:
-        entries.append(Patch(facecolor="white", edgecolor=GREY, label=f"{name} is not in view"))
+    for mask, colour, name in ((inner, SKY, SURELY), (outer & ~inner, GREY, PERHAPS)):
+        if mask.any():
+            entries.append(Patch(color=colour, label=name.format(distance)))
+    if not outer.any():
+        note(axes, f"No angles in view are within {distance}")
     x, y = np.degrees(centre)
-    if extent < 2 * SPECK * half:
+    if extent < 2 * SPECK * half and not passing:
         axes.plot(x, y, marker="s", markersize=2.5, color=VERMILION, zorder=7)
         axes.plot(x, y, marker="o", markersize=20, color=VERMILION, markerfacecolor="none")
-    if witness:
-        entries += axes.plot(x, y, label="witness", **WITNESS)
+    if time == findings.witness_time:
+        entries += axes.plot(x, y, label=findings.witness_words, **WITNESS)
 
-    axes.set_title(f"(d) Reach set and {name} at {time:.6g} s", loc="left", fontsize=10)
     axes.ticklabel_format(useOffset=False)
     axes.locator_params(nbins=4)
     for axis, satellite in zip((axes.xaxis, axes.yaxis), problem.satellites, strict=True):

@@ -10,14 +10,23 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from interval_orbits.base.quantities.earth import EARTH_RADIUS
-from interval_orbits.common.plot_style import BLACK, BLUE, GREEN, LEGEND, PURPLE, VERMILION, plain
+from interval_orbits.common.plot_style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    PURPLE,
+    VERMILION,
+    legend_below,
+    plain,
+)
+from interval_orbits.common.plot_views import label_length
 from interval_orbits.encounter.flight.arcs import Arc, about_the_earth, arcs, values_at
 from interval_orbits.encounter.flight.legs import Flight, Leg
 from interval_orbits.encounter.flight.planned_burns import flights
+from interval_orbits.encounter.plots.distance_panel import time_text
 from interval_orbits.encounter.problem import Encounter
 
 SAMPLES = 21
-_WIDE: dict[str, Any] = {"ncols": 6, "columnspacing": 1.4}
 _BEFORE, _AFTER = (BLACK, BLUE), (GREEN, VERMILION)  # By satellite, before and after a burn.
 _BURN: dict[str, Any] = {"marker": "^", "ls": "none", "color": PURPLE, "mec": BLACK, "mew": 0.5}
 _PLACE: dict[str, Any] = {"marker": "o", "ls": "none", "mec": "white", "mew": 0.5, "zorder": 4}
@@ -60,10 +69,10 @@ class Plane:
             self._draw_burn(early)
         else:
             self._close_up(early, [self.times[0]] * len(self.legs[self.active]), "(b) Start")
-        self._close_up(late, [time] * len(self.legs[self.active]), f"(c) Close-up at {time:.6g} s")
-        legend = whole.legend(handles=entries, bbox_to_anchor=(-0.05, -0.15), **LEGEND | _WIDE)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        self._close_up(
+            late, [time] * len(self.legs[self.active]), f"(c) Close-up at {time_text(time)}"
+        )
+        legend_below(whole, entries, 0.42, columns=6)
 
     def _draw_whole(self, axes: Axes, time: float) -> list[Any]:
         entries: list[Any] = []
@@ -81,13 +90,13 @@ class Plane:
             for leg in self.legs[index][0][1:]:
                 axes.plot(*self._place([leg], leg.start), markersize=8, zorder=5, **_BURN)
         if any(flight.burns for flight in self.flights):
-            entries.append(Line2D([], [], label="burn", **_BURN))
-        entries.append(Line2D([], [], color="0.4", label=f"at {time:.6g} s", **_PLACE))
+            entries.append(Line2D([], [], label="Burn", **_BURN))
+        entries.append(Line2D([], [], color="0.4", label=f"At {time_text(time)}", **_PLACE))
         if about_the_earth(self.problem):
             axes.add_patch(Circle((0, 0), EARTH_RADIUS, color="#DCEBF5", linewidth=0, zorder=0))
             axes.text(0, 0, "Earth", ha="center", va="center", color="0.35", fontsize=8)
         tilt = self._tilt()
-        title = "(a) Orbits" + (f", tilted by up to {tilt:.3g}°" if tilt > 1e-3 else "")
+        title = "(a) Sampled orbits" + (f", tilt {tilt:.3g}°" if tilt > 1e-3 else "")
         axes.set_title(title, loc="left", fontsize=10)
         axes.set(xlabel="x (km)", ylabel="y (km)")
         axes.set_aspect("equal", adjustable="datalim")
@@ -125,8 +134,9 @@ class Plane:
                 places = np.array([self._place(legs, times[0]) for legs in executions]) - origin
                 axes.plot(*places.T, color=self._colour(index, times[0]), markersize=5, **_PLACE)
         axes.set(xlim=(-half, half), ylim=(-half, half), aspect="equal")
-        axes.set(xlabel="x from nominal (km)", ylabel="y from nominal (km)")
         axes.locator_params(nbins=4)
+        label_length(axes.xaxis, "x from nominal")
+        label_length(axes.yaxis, "y from nominal")
         axes.set_title(title, loc="left", fontsize=10)
         return points, half
 

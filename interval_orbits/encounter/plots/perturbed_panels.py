@@ -1,51 +1,35 @@
 """The panels of a proof on tubes. All that they show is flown under the stated gravity and drag."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from flint import ctx
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle
 
-from interval_orbits.checker.core.balls import PRECISION, below
+from interval_orbits.checker.core.affine import Affine
+from interval_orbits.checker.core.balls import below, exact
 from interval_orbits.checker.core.cover import WHOLE, leaves
 from interval_orbits.checker.encounter.perturbed.rules import Flights, TubeRules
 from interval_orbits.checker.encounter.planned_burns import with_plan
 from interval_orbits.checker.encounter.verdict import covered_problem, read_claim, tube_rules
-from interval_orbits.common.plot_style import (
-    BLACK,
-    BLUE,
-    GREEN,
-    LEGEND,
-    PURPLE,
-    SKY,
-    VERMILION,
-    WITNESS,
-)
+from interval_orbits.common.plot_style import BLUE, PURPLE, SKY
 from interval_orbits.encounter.flight.closest_approach import Pair
 from interval_orbits.encounter.perturbed.coast import nominal_motion
-from interval_orbits.encounter.perturbed.states_of_witness import witness_states
+from interval_orbits.encounter.perturbed.states_of_witness import interpolated, witness_states
+from interval_orbits.encounter.plots.approach_panel import Approach
 from interval_orbits.encounter.plots.distance_band import Band
 from interval_orbits.encounter.plots.distance_panel import (
     Findings,
     draw_findings,
+    every_flight,
     set_scale,
+    shade_window,
     time_unit,
 )
+from interval_orbits.encounter.plots.executions import Spread
 
 FEWEST, MOST = 400, 6000  # Samples of the nominal distance.
 NOMINAL: dict[str, Any] = {"color": BLUE, "linewidth": 1.0}
-_AXES = ("radial", "along-track", "cross-track")
-
-
-@dataclass(frozen=True)
-class Proved:
-    """What the tubes of a certificate show."""
-
-    bounds: Band | None  # From the pieces of its cover.
-    witness: np.ndarray  # Satellite 2 as seen from satellite 1.
 
 
 def model_words(certificate: dict[str, Any]) -> str:
@@ -59,43 +43,77 @@ def model_words(certificate: dict[str, Any]) -> str:
     return f"one along its ephemeris and one {under}" if any(claim.ephemerides) else under
 
 
-def paint_flights(figure: Figure, certificate: dict[str, Any], findings: Findings) -> None:
-    proof = certificate["proof"]
-    with ctx.workprec(PRECISION):
-        claim = with_plan(read_claim(certificate["problem"]), proof.get("plan"))
+class Tubes:
+    """The flights of a certificate. Use it at the checker's precision."""
+
+    def __init__(self, certificate: dict[str, Any]) -> None:
+        self._proof = proof = certificate["proof"]
+        self._claim = claim = with_plan(read_claim(certificate["problem"]), proof.get("plan"))
         window = claim.inputs["time"]
         first, last = min(float(window.lo), 0.0), max(float(window.hi), 0.0)
         (one, burns), (two, more) = (nominal_motion(claim, k, first, last) for k in (0, 1))
         if any(claim.ephemerides):  # It need not hold time 0.
             first, last = float(window.lo), float(window.hi)
-        pair = Pair(one, two, float(claim.inputs["mu"].lo))
-        proved = _proved(
-            tube_rules(claim)(covered_problem(claim, proof), Flights(claim, proof["flights"])),
-            proof,
+        self._span, self._burns = (first, last), burns + more
+        self._pair = Pair(one, two, float(claim.inputs["mu"].lo))
+        flights = Flights(claim, proof["flights"])
+        self._rules = tube_rules(claim)(covered_problem(claim, proof), flights)
+
+    def draw_history(self, axes: Axes, findings: Findings) -> list[Any]:
+        bounds = _cover_band(self._rules, self._proof["cover"])
+        return _draw_history(axes, self._pair, bounds, findings, self._span, self._burns)
+
+    def approach(self, findings: Findings) -> Approach:
+        witness, rules = self._proof["witness"], self._rules
+        names = [witness["flights"][k] for k in (0, 1) if not self._claim.ephemerides[k]]
+        narrowed = any(rules.flights.hints[name].get("inputs") for name in names)
+        return Approach(
+            self._claim.names,
+            findings.witness_time,
+            findings.during,
+            self._nominal,
+            self._spread,
+            witness_states(rules.problem, rules.flights, witness),
+            spread_words="estimated" + ", for a part of the ranges" * narrowed,
         )
 
-        history = figure.add_axes((0.07, 0.225, 0.58, 0.637))
-        word = "proved" if certificate["verdict"] == "safe" else "claimed"
-        entries = _draw_history(history, pair, proved, findings, (first, last), burns + more, word)
-        history.set_title("(a) Distance over time", loc="left", fontsize=10)
-        history.legend(handles=entries, bbox_to_anchor=(-0.02, -0.1), **LEGEND)
+    def _nominal(self, time: float) -> Any:
+        return np.array([self._pair.first(time), self._pair.second(time)])
 
-        views = [figure.add_axes((0.73, y, 0.25, 0.275)) for y in (0.587, 0.225)]
-        entries = _draw_approach(views, pair, proved, findings, (first, last))
-        views[0].set_title("(b) Satellite 2 from satellite 1", loc="left", fontsize=10)
-        views[1].legend(handles=entries, bbox_to_anchor=(-0.15, -0.24), **{**LEGEND, "ncols": 1})
+    def _spread(self, time: float) -> Spread:
+        """The linear part of the witness's tubes, carried from this time along straight lines."""
+        claim, names = self._claim, self._proof["witness"]["flights"]
+        window = claim.inputs["time"]
+        at = min(max(exact(time), window.lo), window.hi)
+        ranges = {"time": replace(window, lo=at, hi=at)}
+        for index in (k for k in (0, 1) if not claim.ephemerides[k]):
+            held = self._rules.flights.named(index, names[index]).problem.inputs
+            ranges |= {x: held[x] for x in claim.own(index).values() if x in held}
+        part = claim.narrowed(ranges)
+        rules = TubeRules(part, self._rules.flights)
+        forms = np.zeros((2, 2, 3, 1 + rules.symbols[0].size))  # The centre, then the slopes.
+        for index, ephemeris in enumerate(claim.ephemerides):
+            if ephemeris:
+                forms[index, ..., 0] = centre = interpolated(ephemeris, at)
+                for name in ephemeris.semi_axes:
+                    moved = interpolated(ephemeris, at, {x: x == name for x in ephemeris.semi_axes})
+                    forms[index, ..., 1 + part.axes.index(name)] = moved - centre
+            else:
+                leg = rules.passages(index, names[index], (WHOLE,) * len(part.axes))[-1]
+                vectors = leg.position, leg.velocity
+                forms[index] = [[_terms(rules.symbols[0].form(x)) for x in v] for v in vectors]
+
+        def states(point: Any, when: float) -> Any:
+            found = forms @ np.r_[1, point]
+            found[:, 0] += found[:, 1] * (when - float(at))
+            return found
+
+        balls = [[axis for axis, _, _ in own] for own in part.balls((WHOLE,) * len(part.axes))]
+        return Spread(states, forms.shape[-1] - 1, balls)
 
 
-def _seen_from_first(r: Any, v: Any, other: Any) -> np.ndarray:
-    """Another position in the radial, along-track and cross-track axes of a state."""
-    r, normal = np.asarray(r), np.cross(r, v)
-    axes = np.array([r, np.cross(normal, r), normal])
-    return axes @ (np.asarray(other) - r) / np.linalg.norm(axes, axis=1)
-
-
-def _proved(rules: TubeRules, proof: dict) -> Proved:
-    one, two = witness_states(rules.problem, rules.flights, proof["witness"])
-    return Proved(_cover_band(rules, proof["cover"]), _seen_from_first(one[0], one[1], two[0]))
+def _terms(form: Affine) -> list[float]:
+    return [float(x) for x in (form.centre, *form.slopes.entries())]
 
 
 def _cover_band(rules: TubeRules, cover: Any) -> Band | None:
@@ -136,21 +154,22 @@ def _nominal_distance(pair: Pair, first: float, last: float) -> tuple[np.ndarray
 def _draw_history(
     axes: Axes,
     pair: Pair,
-    proved: Proved,
+    band: Band | None,
     findings: Findings,
     span: tuple[float, float],
     burns: list[float],
-    word: str,
 ) -> list[Any]:
     times, distances = _nominal_distance(pair, *span)
     curve = Band(times, distances, distances)
     (floor, ceiling), unit = set_scale(axes, curve, findings), time_unit(curve)
     seconds, window = unit[1], np.array(findings.during)
     style: dict[str, Any] = NOMINAL | {"marker": "o" if len(times) == 1 else ""}
-    entries: list[Any] = [*axes.plot(times / seconds, distances, label="nominal flight", **style)]
-    if (band := proved.bounds) is not None:
+    entries: list[Any] = [
+        *axes.plot(times / seconds, distances, label="Nominal flight (sampled)", **style)
+    ]
+    if band is not None:
         lo, hi = (np.clip(np.r_[x, x[-1]], floor, ceiling) for x in (band.lo, band.hi))
-        name = "all executions (bound of each piece)"
+        name = every_flight()
         area = axes.fill_between(band.edges / seconds, lo, hi, step="post", label=name)
         area.set(facecolor=SKY, alpha=0.45, linewidth=0)
         entries.append(area)
@@ -162,37 +181,6 @@ def _draw_history(
         during = (during + 0.015) / 1.03
     entries += draw_findings(axes, findings, unit, during, floor)
     if findings.during != span:
-        name = f"window {word}: {window[0]:.12g} .. {window[1]:.12g} s"
-        colour = GREEN if word == "proved" else BLACK
-        entries.append(axes.axvspan(*window / seconds, color=colour, alpha=0.12, label=name))
+        entries.append(shade_window(axes, findings, seconds))
     shown = (time / seconds for time in burns if span[0] <= time <= span[1])
-    return entries + [axes.axvline(x, color=PURPLE, label="burn (nominal time)") for x in shown][:1]
-
-
-def _draw_approach(
-    views: list[Axes], pair: Pair, proved: Proved, findings: Findings, span: tuple[float, float]
-) -> list[Any]:
-    """The nominal path around the time of the witness, from the side and from behind."""
-
-    def seen(time: float) -> np.ndarray:
-        return _seen_from_first(*pair.first(time), pair.second(time)[0])
-
-    time = findings.witness_time
-    now, speed = seen(time), float(np.linalg.norm(pair.relative(time)[1]))
-    reach = 1.3 * max(findings.claimed, *np.abs(now), *np.abs(proved.witness)) or 1.0
-    half = min(6 * reach / (speed or 1e-30), 32 * pair.step(time))  # At most about a lap in all.
-    path = np.array([*map(seen, np.linspace(time - half, time + half, 201).clip(*span))])
-    entries: list[Any] = []
-    for axes, across in zip(views, (1, 2), strict=True):
-        outline = Circle((0, 0), findings.claimed, fill=False, color=VERMILION)
-        outline.set_label("outline of the claimed sphere")
-        entries = [
-            axes.add_patch(outline),
-            *axes.plot(path[:, across], path[:, 0], "-o", markevery=[100], markersize=4, **NOMINAL),
-            *axes.plot(*proved.witness[[across, 0]], label="witness", **WITNESS),
-        ]
-        entries[1].set_label("nominal path; dot at the witness's time")
-        axes.plot(0, 0, "+", color=BLACK)
-        axes.set(xlim=(-1.6 * reach, 1.6 * reach), ylim=(-reach, reach), aspect="equal")
-        axes.set(xlabel=f"{_AXES[across]} (km)", ylabel=f"{_AXES[0]} (km)")
-    return entries
+    return entries + [axes.axvline(x, color=PURPLE, label="Burn") for x in shown][:1]

@@ -57,12 +57,16 @@ class RectangularPiece:
         return product(*bounds)
 
 
+def by_automata(proof: dict[str, Any]) -> bool:
+    """Whether automata prove all of it."""
+    rules = {step[0] for step in proof["cover"] or ()} - {"split", "outside"}
+    return bool(rules) and rules <= set(KINDS)
+
+
 def hybrid_pieces(certificate: dict[str, Any]) -> list[RectangularPiece | AffinePiece]:
     """The pieces of the proof with their automata; none unless automata prove all of it."""
     proof, pieces = certificate["proof"], list[RectangularPiece | AffinePiece]()
-    if proof["cover"] is None or any(
-        x[0] not in ("split", "outside", *KINDS) for x in proof["cover"]
-    ):
+    if not by_automata(proof):
         return []
     with ctx.workprec(PRECISION):
         claimed = with_plan(read_encounter(certificate["problem"]), proof.get("plan"))

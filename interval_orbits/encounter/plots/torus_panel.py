@@ -10,10 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from interval_orbits.common.plot_style import BLACK, GREY, VERMILION, WITNESS, plain, shrink_to_fit
+from interval_orbits.common.plot_style import (
+    BLACK,
+    GREY,
+    VERMILION,
+    WITNESS,
+    length_text,
+    plain,
+    shrink_to_fit,
+)
 from interval_orbits.encounter.distance_set.distance_forms import Family
 from interval_orbits.encounter.distance_set.distance_set import track
 from interval_orbits.encounter.distance_set.paving import Paving, refinements
+from interval_orbits.encounter.plots.distance_panel import Findings
 from interval_orbits.encounter.plots.pixels import SIDE, touched
 from interval_orbits.encounter.plots.reach_set import Corners
 from interval_orbits.encounter.problem import Satellite
@@ -21,9 +30,10 @@ from interval_orbits.numerics.interval import Interval
 
 PIXEL_DEPTH = SIDE.bit_length() - 1
 FINEST_DEPTH = 24
-SPECK = 8  # Pixels across. A part of P_d that is no larger gets a ring.
+SPECK = 8  # Pixels across. A part of the distance set that is no larger gets a ring.
 LEAST_CLOSE_UP, LARGEST_CLOSE_UP = 1e-4, 0.04  # In revolutions.
 
+SURELY, PERHAPS = "Angles within {} for all inputs", "Angles that may be within {}"
 _BOTH = "#F5B68A"
 _RING = {"marker": "o", "markersize": 15, "color": BLACK, "markerfacecolor": "none"}
 _START = {"marker": "s", "markersize": 7, "color": BLACK, "markerfacecolor": "white"}
@@ -55,7 +65,9 @@ class Torus:
             shrink_to_fit(axis.set_label_text(text, parse_math=False), 0.34)
             axis.set_ticks(360 * origin + np.arange(0, 361, 60))
 
-    def draw(self, reach: Corners, reach_name: str, paving: Paving, points: Any) -> list[Any]:
+    def draw(
+        self, reach: Corners, reach_name: str, paving: Paving, points: Any, findings: Findings
+    ) -> list[Any]:
         """Draw the sets, and the start and the witness, all but the paving in revolutions.
 
         Return the entries for the legend.
@@ -64,21 +76,22 @@ class Torus:
         window = _Window(self.axes, self.origin, 1)
         reached, outer, inner = window.paint(boxes)
         entries: list[Any] = [Patch(color=VERMILION, label=reach_name)]
+        distance = length_text(findings.claimed)
         if not outer.any():
-            entries.append(Patch(facecolor="white", edgecolor=GREY, label="$P_d$ is empty"))
+            note(self.axes, f"At no angles are they within {distance}")
         layers = [
-            (outer, GREY, "$P_d$, outer paving"),
-            (inner, BLACK, "$P_d$, inner paving"),
-            (reached & outer, _BOTH, "both sets in one pixel"),
+            (inner & ~reached, BLACK, SURELY.format(distance)),
+            (outer & ~inner & ~reached, GREY, PERHAPS.format(distance)),
+            (reached & outer, _BOTH, "Both, to within a pixel"),
         ]
         entries += [Patch(color=colour, label=name) for mask, colour, name in layers if mask.any()]
         if specks := _specks(outer):
-            name = "$P_d$, too small to see" if inner.any() else "$P_d$, if any, is in here"
+            name = f"Ring around a tiny set that {'is' if inner.any() else 'may be'} that close"
             entries.append(window.mark(np.array(specks) / SIDE + self.origin, name, _RING))
-        entries += window.mark_points(points)
+        entries += window.mark_points(points, findings)
         if close_up := self._close_up(reach):
             close_up.paint(boxes)
-            close_up.mark_points(points)
+            close_up.mark_points(points, findings)
         return entries
 
     def _close_up(self, reach: Corners) -> "_Window | None":
@@ -120,14 +133,21 @@ class _Window:
         self.axes.imshow(image, origin="lower", extent=(left, right, bottom, top))
         return masks
 
-    def mark_points(self, points: Any) -> list[Any]:
-        return [self.mark(points[:1], "start", _START), self.mark(points[1:], "witness", WITNESS)]
+    def mark_points(self, points: Any, findings: Findings) -> list[Any]:
+        start = self.mark(points[:1], "Nominal start", _START)
+        return [start, self.mark(points[1:], findings.witness_words, WITNESS)]
 
     def mark(self, turns: Any, name: str, style: dict[str, Any]) -> Any:
         # An angle a rounding error below the corner belongs at the corner, not a lap later.
         x, y = 360 * ((turns - self.corner + 1e-12) % 1 + self.corner).T
         style = {"linestyle": "none", "clip_on": False, "zorder": 5, **style}
         return self.axes.plot(x, y, label=name, scalex=False, scaley=False, **style)[0]
+
+
+def note(axes: Axes, words: str) -> None:
+    """Say across the top of a panel what is not in it."""
+    place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "top"}
+    axes.text(0.5, 0.98, words, fontsize=8.5, bbox=_BACKING, zorder=8, **place)
 
 
 def _specks(mask: Any) -> list[Any]:

@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.common.plot_style import BLUE, PURPLE, WITNESS
+from interval_orbits.common.plot_style import BLUE, PURPLE, WITNESS, titled_figure
 from interval_orbits.encounter import paint as flights
 from interval_orbits.probability.avoidance.approach import is_slow_goal
 from interval_orbits.probability.avoidance.result import Avoidance
 from interval_orbits.probability.avoidance.trade import Trade
-from interval_orbits.probability.paint import plane_figure, titled_figure, verdict_words
+from interval_orbits.probability.paint import plane_figure, verdict_words
 
 _TRADE_HEIGHT = 3.0  # In inches.
 

@@ -133,7 +133,7 @@ def test_the_picture_and_the_pieces_are_those_of_the_ephemeris():
     """Its samples begin long after time 0."""
     other = Satellite("other", a=7001, e=0, nu=0)
     result = prove(Conjunction((follower(segment(TIMES[30:])), other), "1 km", "1300 .. 1400 s"))
-    times, distances = paint(result.certificate).axes[0].lines[0].get_data()
+    times, distances = paint(result.certificate).axes[-1].lines[0].get_data()
     seconds = 1300 + 100 * (times - times[0]) / (times[-1] - times[0])
     offsets = circle(seconds)[0] - circle(seconds, a=7001)[0]
     assert distances == pytest.approx(np.linalg.norm(offsets, axis=1), abs=1e-5)

@@ -111,10 +111,10 @@ def test_the_greatest_safe_sigma_under_j2_separates_the_verdicts():
 
 def test_the_picture_shows_the_oblate_flight_above_its_proved_bound():
     result = prove(crossing((0, 4000), 1))
-    history, side, _ = result.figure().axes
+    plane, history = result.figure().axes
     assert history.lines[0].get_ydata().min() == pytest.approx(2, abs=1e-3)
     assert 1 < history.collections[0].get_paths()[0].vertices[:, 1].min() <= 2
-    assert side.lines[1].get_xydata()[0] == pytest.approx([0, 2], abs=0.05)
+    assert abs(plane.lines[-1].get_xydata()[0]) == pytest.approx([0, 2], abs=0.05)
     assert "J2" in result.figure().texts[1].get_text()
     assert {x.rule for x in explore(result.certificate).pieces} <= {"affine", "shells"}
 
@@ -126,7 +126,7 @@ def test_a_rendezvous_at_some_time_is_drawn_and_explored(km, verdict):
     both = satellite("target", FIRST), chaser
     result = prove(Rendezvous(both, within=km, sometime=(1000, 2000), gravity="J2"))
     assert result.verdict == verdict
-    start = result.figure().axes[0].lines[0].get_ydata()[0]
+    start = result.figure().axes[-1].lines[0].get_ydata()[0]
     assert start == pytest.approx(math.dist(FIRST[:3], flown(FIRST, -2)[:3]))
     assert len(explore(result.certificate).pieces) > 0
     assert "J2" in result._repr_mimebundle_()["text/html"]
