@@ -65,22 +65,35 @@ def moment(
         return time, leg.angle_at(time)
     angle = periapsis_near(leg, values, number, burn, periapsis) + values[f"burn{number}.nu"]
     if burn.lap:
-        laps = values[f"burn{number}.lap"] if burn.lap == "either" else int(burn.lap == "next")
-        if isinstance(laps, float | arb):  # An interval holds both passes as it is.
-            laps = int(laps > 0.5)
+        laps = _chosen_lap(values, number) if burn.lap == "either" else int(burn.lap == "next")
         wait = angle + 2 * pi(leg.orbit.p) * laps - leg.orbit.angle
         angle = leg.orbit.angle + (wait + absolute(wait)) / 2
     return leg.start + leg.orbit.time_to(angle), angle
 
 
 def periapsis_near(leg: Leg, values: Values, number: int, burn: Burn, guess: float) -> Scalar:
-    """The angle from which a burn's `nu` counts, within half a turn of the guess."""
+    """The angle from which a burn's `nu` counts, within half a turn of the guess.
+
+    The guess is for the nominal flight. An execution that has waited a lap is a turn further on.
+    """
     orbit = leg.orbit
     if number == 1 and "e" in values:  # The elements name a periapsis, even on a circle.
         return 2 * pi(orbit.p) * round(guess / math.tau)
     # Adding 0 * p makes the guess an enclosure if p is, before its sine is rounded.
     along, behind = from_periapsis(guess + 0 * orbit.p, *origin(orbit, values, burn.nu_from))
-    return guess - atan2(behind, along)
+    angle = guess - atan2(behind, along)
+    for earlier in range(number - 1, 0, -1):
+        if f"burn{earlier}.time" in values:  # By a stated time, all have flown about as far.
+            break
+        if f"burn{earlier}.lap" in values:
+            angle = angle + 2 * pi(orbit.p) * _chosen_lap(values, earlier)
+    return angle
+
+
+def _chosen_lap(values: Values, number: int) -> Scalar:
+    """0 or 1, for a burn on either pass. An interval holds both passes as it is."""
+    laps = values[f"burn{number}.lap"]
+    return int(laps > 0.5) if isinstance(laps, float | arb) else laps
 
 
 def origin(orbit: Orbit, values: Values, nu_from: str | None) -> tuple[Scalar, Scalar]:

@@ -207,7 +207,10 @@ def _require_usable(problem: Encounter, satellite: Satellite, number: int) -> No
             "force: give the burn a `time`"
         )
     if burn.nu_from and number == 1 and satellite.e is not None:
-        raise InputError("counts nu as the satellite's elements do: leave nu_from out")
+        raise InputError(
+            "counts nu as the satellite's elements do: leave nu_from out, and for an angle from "
+            "the node, subtract argp from it"
+        )
     if burn.nu_from == "argp" and satellite.e is None:
         raise InputError('has no argp to count nu from: write nu_from = "node" or "x"')
 

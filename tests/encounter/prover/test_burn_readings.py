@@ -115,6 +115,19 @@ def test_a_phasing_orbit(lap):
     assert_encloses(mover, seen, "lap")
 
 
+@pytest.mark.parametrize(("e", "nu"), [(0, 180), (0.05, 90), (0.05, 300)])
+def test_a_burn_that_follows_one_on_either_pass(e, nu):
+    """Its pass is the first after the earlier burn, wherever that was. One case is Hohmann's."""
+    first = Burn(nu=0, lap="either", delta_v=[0, 0.08, 0], frame="rtn")
+    mover, seen = elements(first, Burn(nu=f"{nu} deg", **KICK), e=e), []
+    for start in (0, 2 * pi * sqrt(7200**3 / MU)):
+        orbit = kicked(coasts(mover), start, [0, 0.08, 0])
+        time = time_towards(orbit, orbit.axes[0], radians(nu), start)
+        seen.append(distance(kicked(orbit, time) if time < END else orbit))
+    assert_encloses(mover, seen, '"either"')
+    assert "lap" not in to_statement(apart(mover))["satellites"][1]["burns"][1]
+
+
 def test_a_state_at_the_burn_burns_at_once_as_elements_do():
     mover = elements(Burn(nu=0, **KICK), **STARTS["state"])
     assert_encloses(mover, [distance(kicked(coasts(mover), 0))], '"this"')
