@@ -233,23 +233,31 @@ class Search:
 
     def advice(self) -> str:
         """What would help a search that has ended short."""
+        directed = (
+            " Use the default method (no --method or --cell): it can follow the direction of the "
+            "force, which the hybrid method cannot."
+            if self._options.method == "hybrid" and self.forced
+            else ""
+        )
         if self.swallowed and not self.refuted:
             time, effect = self.simulation.time(self.worst.limiting), self.worst.deviation
             amount = f"up to {effect:.3g} km" if effect < math.inf else "more than can be bounded"
             return (
                 f"By t = {time:.6g} s the unmodelled acceleration may change the distance by "
                 f"{amount}, which leaves no margin, and no execution that breaks the claim was "
-                "found. States nearer in time, a shorter time range or a smaller "
+                f"found.{directed} States nearer in time, a shorter time range or a smaller "
                 "unmodelled_acceleration would help."
             )
         if self._options.expired():
-            return out_of_time(self._options)
+            return out_of_time(self._options) + directed
         if self.proved and self.forced:
-            return "The bound on the effect of the unmodelled acceleration sets the width."
+            return (
+                f"The bound on the effect of the unmodelled acceleration sets the width.{directed}"
+            )
         if self._cells is not None:
             return (
                 f"With cells of {360 / self._cells:.4g} deg the abstraction is too coarse. "
-                "Use the kepler method"
+                "Use the default method (kepler)"
                 + (", a smaller cell, or no cell size." if self._options.cells else ".")
             )
         return (

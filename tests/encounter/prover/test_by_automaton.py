@@ -136,3 +136,12 @@ def test_the_drawn_reach_set_is_that_of_the_flow_across_a_burn():
         flown = reach_set.of_flow(families(problem), time, time, 0)
         assert drawn[0].min(axis=0) == pytest.approx(flown[0].min(axis=0), abs=3e-5)
         assert drawn[1].max(axis=0) == pytest.approx(flown[1].max(axis=0), abs=3e-5)
+
+
+@pytest.mark.parametrize("options", [{"method": "hybrid"}, {"cell": "20 deg"}])
+def test_a_force_that_leaves_no_margin_points_to_the_default_method(options):
+    pushed = Satellite("a", a=7078, e=0.001, nu=0, unmodelled_acceleration="1e-5 m/s^2")
+    problem = Conjunction((pushed, Satellite("b", a=7078, e=0.001, nu="0.1 deg")), 10, "0 .. 3 h")
+    result = prove(problem, timeout=20, **options)
+    assert result.verdict == "unknown" and "Use the default method (no" in str(result)
+    assert prove(problem, timeout=20).verdict == "safe"
