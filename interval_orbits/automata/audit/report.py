@@ -124,7 +124,9 @@ def slack_lines(slacks: Sequence[Slack]) -> Iterator[str]:
     for name, group in by_variable.items():
         sizes, tightest = [x.slack for x in group], min(group, key=lambda x: x.slack)
         least, middle, most = (_short(f(sizes), ROUND_FLOOR) for f in (min, median_low, max))
-        if max(sizes) == 0:
+        if all(x.slack_at_most == 0 for x in group):
+            yield f"  {name}: 0, since the true rate meets a bound"
+        elif max(sizes) == 0:
             yield f"  {name}: none proved"
         else:
             yield f"  {name}: least {least} in {tightest.location}, median {middle}, most {most}"
