@@ -22,6 +22,7 @@ TESTS = (
     "tests/test_proofs.py",
     "tests/recircularization",
     "tests/probability/test_claim.py",
+    "tests/encounter/prover/test_uncertainty.py",
     "tests/encounter/perturbed/test_against_simulation.py",
     "tests/automata/audit/test_audit.py",
 )

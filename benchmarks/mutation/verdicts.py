@@ -1,6 +1,7 @@
 """The verdicts that a mutant gives, and what the second opinion says of those that are wrong."""
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -31,10 +32,15 @@ def defer_opinions() -> list[Callable[[], None]]:
     return deferred
 
 
+def _interrupt(*_: Any) -> None:
+    raise TimeoutError  # A mutant may loop where the search does not look at the clock.
+
+
 def _outcomes(timeouts: dict[Claim, float]) -> Iterator[tuple[Claim, str, Callable[[], Any]]]:
     """Each claim's verdict without the second opinion, and a function for its objection, if any."""
     time.monotonic = time.process_time  # So that a timeout does not depend on the machine's load.
     sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    signal.signal(signal.SIGPROF, _interrupt)
     deferred = defer_opinions()
 
     def objection() -> str | None:
@@ -47,15 +53,17 @@ def _outcomes(timeouts: dict[Claim, float]) -> Iterator[tuple[Claim, str, Callab
 
     for claim, timeout in timeouts.items():
         deferred.clear()
+        signal.setitimer(signal.ITIMER_PROF, 3 + timeout)
         try:
             verdict = decide(claim.problem, claim.limit, timeout).verdict
         except Exception as error:
             verdict = type(error).__name__
+        signal.setitimer(signal.ITIMER_PROF, 0)
         yield claim, verdict, objection
 
 
 def _start(problem: str) -> float:
-    """The time to allow for loading compiled code, which only the hybrid method needs."""
+    """The time to load the hybrid method's compiled code. A survey may have to compile it."""
     return 1.5 if PROBLEMS[problem].get("method") == "hybrid" else 0.0
 
 
@@ -67,7 +75,7 @@ def survey(problem: str) -> dict[str, Any]:
 
     def work() -> Iterator[Any]:
         reached = install_probes()
-        timeouts = {Claim(problem, sort): 1.0 + _start(problem) for sort in PAST}
+        timeouts = {Claim(problem, sort): 1.0 + 20 * _start(problem) for sort in PAST}
         for claim, verdict, objection in _outcomes(timeouts):
             yield claim.sort, claim.is_right(verdict), verdict, objection()
         seconds = []
@@ -102,5 +110,5 @@ def trial(mutant: Mutant, timeouts: dict[Claim, float]) -> dict[str, Any]:
             outcome = {**vars(claim), "verdict": verdict, "wrong": wrong}
             yield outcome | {"objection": objection() if wrong else None}
 
-    claims, seconds, ended = forked(work, int(20 + 2 * sum(timeouts.values())))
+    claims, seconds, ended = forked(work, int(20 + sum(3 + x for x in timeouts.values())))
     return {"claims": claims, "seconds": seconds, "ended": ended}

@@ -131,3 +131,10 @@ def test_each_execution_is_where_the_forms_put_it(name, window):
         for place, flight in zip(pair, truth.flights, strict=True):
             lo, hi = place.radii()
             assert lo - 1e-7 <= np.linalg.norm(flight.at(time).position(time)) <= hi + 1e-7
+
+
+@pytest.mark.parametrize("angle", [0.4, 2.0, -1.1])
+def test_w_is_that_of_an_orbit_whose_periapsis_is_off_the_axis(angle):
+    cells = AffineCells(8, 0.3 * math.cos(0.9), 0.3 * math.sin(0.9))
+    true = 1 + 0.3 * math.cos(angle - 0.9), -0.3 * math.sin(angle - 0.9)
+    assert [*map(float, cells.w_at(arb(angle)))] == pytest.approx(true)

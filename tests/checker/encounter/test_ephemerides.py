@@ -1,14 +1,18 @@
 """The sweeps along an ephemeris hold every position, on pieces of any length."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from encounter.sampled_orbits import circle, follower, interpolate, segment
-from flint import ctx
+from flint import arb_poly, ctx, fmpq
 
 from interval_orbits import Conjunction, Satellite
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.core.cover import WHOLE
 from interval_orbits.checker.encounter.distance_bounds import beyond_plane
+from interval_orbits.checker.encounter.ephemerides.interpolant import Cell
+from interval_orbits.checker.encounter.ephemerides.lines import difference
 from interval_orbits.checker.encounter.ephemerides.rules import EphemerisRules
 from interval_orbits.checker.encounter.verdict import read_claim
 from interval_orbits.encounter.perturbed.atlas import Atlas
@@ -47,3 +51,12 @@ def test_no_position_is_below_the_plane_of_its_piece(seed):
                 least = min(height(t, direction) for t in (index + np.linspace(0, 1, 5)) * length)
                 assert bound <= least + 1e-8
                 assert depth < 16 or least - bound < 1e-4
+
+
+def test_a_difference_has_one_cell_for_each_overlap():
+    def cells(*edges):
+        return [Cell(a, b, a, [arb_poly([0, 1])]) for a, b in pairwise(map(fmpq, edges))]
+
+    found = difference(cells(0, 4, 8), cells(-1, 3, 6, 9), fmpq(1), fmpq(7))
+    assert [(x.first, x.last) for x in found] == [(1, 3), (3, 4), (4, 6), (6, 7)]
+    assert [float(x.polys[0](0)) for x in found] == [-1, 3, -1, 2]

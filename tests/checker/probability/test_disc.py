@@ -78,3 +78,10 @@ def test_the_bracket_holds_at_the_corners_of_wide_balls():
 )
 def test_decimals_are_rounded_outward(value, text):
     assert enclosure_text(arb(value), arb(value)) == text
+
+
+@pytest.mark.parametrize("radius", [0.5, 2, 4, 5])
+def test_the_tail_of_the_shortest_series_holds_the_rest_of_a_round_gaussian(monkeypatch, radius):
+    monkeypatch.setattr(disc, "ACCURACY", 1e30)
+    series = disc.by_series(*turned(0, 0, 0, 1, 1), arb(radius))
+    assert series.contains(1 - (-(arb(radius) ** 2) / 2).exp())
