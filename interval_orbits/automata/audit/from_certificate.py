@@ -19,7 +19,7 @@ from interval_orbits.common.search_options import Options
 _SECONDS = 300.0
 
 
-def revisit(certificate: dict[str, Any]) -> tuple[Network, Survey]:
+def revisit(certificate: dict[str, Any]) -> tuple[Network, Survey, ModelSearch]:
     """For a certificate that the checker has accepted. The slack is searched for again."""
     statement = certificate["problem"]
     network, against = stated_network(statement), statement["against"]
@@ -32,4 +32,4 @@ def revisit(certificate: dict[str, Any]) -> tuple[Network, Survey]:
     claimed = certificate["proof"].get("findings", [])
     with ctx.workprec(PRECISION):
         audit = Audit(statement, certificate["proof"].get("plan"), refuting=True)
-    return network, survey(audit, claimed, FlowExtremes(search).all(), unsettled)
+    return network, survey(audit, claimed, FlowExtremes(search).all(), unsettled), search

@@ -1,6 +1,6 @@
 """The cells of any automaton, as polygons in two of its variables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from interval_orbits.automata.formats.rounding import distinct
@@ -31,11 +31,15 @@ def axes_of(automaton: Automaton) -> list[str]:
     return [name for name in automaton.variables if name in cut]
 
 
-def view(automaton: Automaton, names: Sequence[str]) -> list[Point]:
-    """The range of each of the two axes."""
+def view(
+    automaton: Automaton, names: Sequence[str], marks: Sequence[Mapping[str, str]]
+) -> list[Point]:
+    """The range of each of the two axes, which takes in these states too."""
     edges, limits = _edges(automaton), [(0.0, 1.0), (0.0, 1.0)]
     for axis, name in enumerate(names):
-        lo, hi = min(edges[name], default=0.0), max(edges[name], default=0.0)
+        marked = (Fraction(mark[name]) for mark in marks if name in mark)
+        held = edges[name] | {float(x) for x in marked if abs(x) < _FAR}
+        lo, hi = min(held, default=0.0), max(held, default=0.0)
         margin = 0.03 * (hi - lo) or 1 + abs(lo)
         limits[axis] = lo - margin, hi + margin
     return limits

@@ -16,7 +16,7 @@ def audit(cli):
 
 def test_either_verdict_has_a_certificate_and_a_picture(audit, cli):
     assert audit("good.pha", "--plot", "good.svg").status == 0
-    assert "least slack" in Path("good.svg").read_text()
+    assert "that the model allows" in Path("good.svg").read_text()
     run = audit("safe.xml", "--json", "--repair", "fixed.xml")
     (record,) = run.records
     assert (run.status, record["verdict"]) == (1, "unsound")
@@ -24,7 +24,7 @@ def test_either_verdict_has_a_certificate_and_a_picture(audit, cli):
     assert record["repaired"] == ["fixed.xml", "fixed.cfg"] and audit("fixed.xml").status == 0
     assert cli("check", "good.cert.json", "safe.cert.json", "--problem", "orbit.toml").status == 0
     assert cli("plot", "safe.cert.json", "-o", "bad.svg").status == 0
-    assert "witness of the largest gap" in Path("bad.svg").read_text()
+    assert "Largest fault in a rate" in Path("bad.svg").read_text()
 
 
 def test_a_table_is_repaired_as_a_table(audit):
