@@ -8,9 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from interval_orbits.api.abort_map import abort_map
     from interval_orbits.api.audit import audit
     from interval_orbits.api.avoid import avoid
     from interval_orbits.api.check import check
+    from interval_orbits.api.export import export
     from interval_orbits.api.load import load
     from interval_orbits.api.notebook.explore import explore
     from interval_orbits.api.propagate import propagate
@@ -22,7 +24,8 @@ if TYPE_CHECKING:
     from interval_orbits.encounter.burn import Burn
     from interval_orbits.encounter.distance_set.distance_set import distance_set
     from interval_orbits.encounter.flight.least_delta_v import least_delta_v
-    from interval_orbits.encounter.problem import Conjunction, Rendezvous, Satellite
+    from interval_orbits.encounter.problem import Conjunction, Rendezvous
+    from interval_orbits.encounter.satellite import Satellite
     from interval_orbits.numerics.calculus.optimize import maximize, minimize
     from interval_orbits.numerics.gaussian_disc.collision_probability import collision_probability
     from interval_orbits.numerics.interval import Interval
@@ -35,6 +38,8 @@ if TYPE_CHECKING:
     from interval_orbits.proximity.problem import Claim, Mode, Proximity, Transition
     from interval_orbits.recircularization.problem import Recircularization
     from interval_orbits.second_opinion.opinion import DisagreementError
+
+__version__ = "0.1.0"
 
 __all__ = [
     "Burn",
@@ -52,6 +57,7 @@ __all__ = [
     "Satellite",
     "Transition",
     "UndecidedError",
+    "abort_map",
     "audit",
     "avoid",
     "bryson",
@@ -61,6 +67,7 @@ __all__ = [
     "eccentricity_vector",
     "elements",
     "explore",
+    "export",
     "hybridize",
     "lambert",
     "least_delta_v",
@@ -89,9 +96,10 @@ _MODULES = {
     "Proximity": "proximity.problem",
     "Recircularization": "recircularization.problem",
     "Rendezvous": "encounter.problem",
-    "Satellite": "encounter.problem",
+    "Satellite": "encounter.satellite",
     "Transition": "proximity.problem",
     "UndecidedError": "base.errors",
+    "abort_map": "api.abort_map",
     "audit": "api.audit",
     "avoid": "api.avoid",
     "bryson": "proximity.gains",
@@ -101,6 +109,7 @@ _MODULES = {
     "eccentricity_vector": "orbits.elements",
     "elements": "orbits.elements",
     "explore": "api.notebook.explore",
+    "export": "api.export",
     "hybridize": "automata.hybridize.hybridize",
     "lambert": "orbits.lambert.solve",
     "least_delta_v": "encounter.flight.least_delta_v",

@@ -30,7 +30,7 @@ LAYERS = [
     {"orbits"},
     {"common"},
     {"encounter", "proximity", "recircularization"},
-    {"automata", "probability", "screening"},
+    {"automata", "coq", "probability", "screening"},
     {"api"},
     {"cli"},
     {"__init__", "__main__"},

@@ -50,6 +50,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         operations.add_plan,
         operations.add_abort_map,
         proofs.add_plot,
+        proofs.add_export,
         proofs.add_example,
     ):
         add_command(commands)

@@ -88,6 +88,18 @@ def _add_torus(parser: Any) -> None:
     )
 
 
+def add_export(commands: Any) -> None:
+    parser = commands.add_parser(
+        "export",
+        help="write a certificate's claim and a proof for Coq to check",
+        description="Verify a certificate, then write its model, claim and proof as one Coq file.",
+        epilog="Exit status: 0 written, 1 invalid certificate, 2 bad input or not covered.",
+    )
+    parser.add_argument("certificate", metavar="CERT", help="a certificate")
+    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="as claim.v")
+    add_json(parser)
+
+
 def add_example(commands: Any) -> None:
     parser = commands.add_parser(
         "example",
