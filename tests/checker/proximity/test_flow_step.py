@@ -129,3 +129,12 @@ def test_a_push_that_is_odd_in_time_still_moves(monkeypatch):
     step = loop.step(set_of((0, 0, 0, 0), 0, 0), fmpq(1))
     assert step.swept[2].centre.contains(-0.2499) and step.end.centre[0, 0].contains(-0.1666)
     assert step.end.centre[0, 0].rad() < 0.6
+
+
+def test_the_noise_without_errors_of_navigation_is_the_disturbance():
+    claims = {"any": {"modes": ["on"], "never": conditions("t < 0")}}
+    problem = statement({"on": mode(gain=SPRING)}, [], claims)
+    plant = read_plant(problem | {"disturbance": ["0.003", "0.003", "km/s^2"]})
+    noise = fixed_loops(plant, {})["on"].linear.noise()
+    ends = [float(end) for x in noise for end in (x.lower(), x.upper())]
+    assert ends == pytest.approx([-0.003, 0.003] * 2)
