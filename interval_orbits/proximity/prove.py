@@ -61,12 +61,12 @@ def prove_statement(statement: dict, options: Options, problem: Any = None) -> R
         search = _Search(plant, loops, options)
         goals = [name for name, claim in plant.claims.items() if claim.goal is not None]
         if others := [name for name in plant.claims if name not in goals]:
-            search.run(others, JOINT_PATIENCE)
+            search.run(others, search.patience([*plant.claims], JOINT_PATIENCE))
         for name in goals:
-            search.run([name], JOINT_PATIENCE)
+            search.run([name], search.patience([*plant.claims], JOINT_PATIENCE))
         for patience in range(2 * JOINT_PATIENCE, MOST_PATIENCE + 1, 4):
-            for name in search.undecided():
-                search.run([name], patience)
+            for name in (names := search.undecided()):
+                search.run([name], search.patience(names, patience))
         warnings = search.settle_progress()
 
     reasons = [f"claim {quoted(x)} is undecided: {search.reasons[x]}" for x in search.reasons]
@@ -146,6 +146,14 @@ class _Search:
 
     def undecided(self) -> list[str]:
         return [x for x in self.reasons if x not in self._hopeless and not self._options.expired()]
+
+    def patience(self, waiting: list[str], usual: int) -> int:
+        """Each greater patience repeats the passes before it. That only keeps one claim from using
+        up the time of the others, so the last one has all of it at once."""
+        if len(waiting) > 1 or starts_on_edge(self._plant, self._loops, waiting[0]):
+            return usual
+        self._hopeless.add(waiting[0])
+        return MOST_PATIENCE
 
     def run(self, claims: list[str], patience: int) -> None:
         if self._plant.claims[claims[0]].goal is not None:

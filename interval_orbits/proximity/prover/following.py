@@ -16,6 +16,7 @@ from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
 from interval_orbits.proximity.prover.joining import Group
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Refute, Stuck
+from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
@@ -24,7 +25,7 @@ from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_choice import StepChooser, coarsest
 from interval_orbits.proximity.prover.step_lengths import RUNGS
-from interval_orbits.proximity.prover.traced import Traced
+from interval_orbits.proximity.prover.traced import Suspect, Traced
 
 TOLERANCE = 4e-3  # Of a set handed to another mode, as a share of the state's size, at first.
 GAIN_TOLERANCE = 2.5e-3  # Of the force that a renewed gain leaves in doubt.
@@ -34,7 +35,8 @@ NO_PROGRESS = 1e-9  # A share of the horizon. A cycle of modes that takes less c
 SURE_PROGRESS = 1e-5  # Likewise; one whose steps take more does not, however wide its clock is.
 MOST_FORKS = 6  # Each doubles the work, so more of them are a reason to halve as well.
 MOST_SWITCHES = 5000
-MOST_STEPS_FOR_FUEL = 150
+MOST_STEPS_FOR_FUEL = 200  # With those that were taken for claims.
+LONG_PASS = 150  # Steps, after which a witness is looked for even if no claim is in doubt.
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
 OUT_OF_TIME = "the search ran out of time; raise the timeout, or prove it over a shorter horizon"
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
@@ -68,7 +70,7 @@ class Follower:
         self.endless_at: int | None = None  # The step at which switches ceased to take time.
         # The first pass, which has every claim without a goal, also bounds the fuel.
         self._bounds_fuel = len(claims) == sum(x.goal is None for x in plant.claims.values()) > 0
-        self._steps_for_fuel = 0
+        self._has_followed = False
         at_stake = [plant.claims[name] for name in claims]
         at_stake += [hunt.pursued] if hunt and hunt.pursued else []
         close_fuel = (self._bounds_fuel and options.close_fuel) or names_fuel(plant, at_stake)
@@ -77,7 +79,10 @@ class Follower:
 
     def follow(self, traced: Traced, level: int, is_last_try: bool) -> None:
         """Follow a piece that has been refined `level` times, in the order of a cover."""
-        self._is_last_try = is_last_try
+        self._is_last_try, self._box = is_last_try, traced.origin
+        self._cycling: Suspect | None = None  # The latest that has switched in a cycle.
+        is_brief = self._has_followed and not (self.plant.plain or is_last_try)
+        self._has_followed = True
         self._stepper.tolerance = TOLERANCE / 3 ** ((level + 1) // 2)
         self.claims.begin_piece()
         self.watch.begin(traced.origin, level)
@@ -87,6 +92,9 @@ class Follower:
             if not (self.claims.names or self.watch.insists or self._follows_for_fuel()):
                 self.whole = False
                 return
+            # One void pass is followed to its end, for the sake of witnesses on other paths.
+            if is_brief and self.claims.doubted() >= set(self.claims.names) > set():
+                return
             branch = pending.pop()
             try:
                 pending += self._onward(branch, len(pending))
@@ -95,10 +103,20 @@ class Follower:
                 self.claims.least_margins = dict(lost.gamble.margins)
                 pending.append(lost.gamble.again)
 
+    def try_steering(self) -> None:
+        """Look for witnesses from the middle of the latest piece, without waiting for a doubt."""
+        if not self.plant.plain:
+            self.claims.try_from(Suspect(self._box[:, 0], ()))
+
+    def side_that_delays(self) -> int | None:
+        """If the latest piece went round a cycle of modes, its side that most spreads the times."""
+        if self._cycling is None:
+            return None
+        return Rehearsal(self.plant, self.loops).side_that_delays(self._box, self._cycling)
+
     def _follows_for_fuel(self) -> bool:
         """A pass with no claim left goes on for the bound on the fuel, if that comes cheaply."""
-        self._steps_for_fuel += not self.plant.plain
-        return self._bounds_fuel and self._steps_for_fuel <= MOST_STEPS_FOR_FUEL
+        return self._bounds_fuel and (self.plant.plain or self.work <= MOST_STEPS_FOR_FUEL)
 
     def _onward(self, branch: Branch, pending: int) -> list[Branch]:
         """Take a branch a step further. Returns what is left of it, the next one last."""
@@ -149,6 +167,8 @@ class Follower:
         self.work += 1
         if self.options.expired() or self.work > self._most_steps:
             raise Stuck(OUT_OF_TIME, final=True)
+        if self.work == LONG_PASS:
+            self.try_steering()
         if self.endless_at is not None and len(self.steps) > self.endless_at + LAST_HUNT:
             raise Stuck(ENDLESS, final=True)
         if not traced.path:
@@ -268,6 +288,8 @@ class Follower:
                 return []
             self.steps.append(["jump"])
             traced = traced.jumped()
+        if attempt.in_cycle:
+            self._cycling = Suspect(traced.origin[:, 0], traced.path)
         past = replace(branch.past, forks=branch.past.forks + (forks and attempt.in_cycle))
         entry = float(ball(traced.bundle.values()["t"]).lower()), past.lived
         stalled = self._is_stalled(past.entries.get(exit.target), entry)
@@ -275,7 +297,7 @@ class Follower:
             stalled and exit.impulse
         )
         if too_wide or (past.forks > MOST_FORKS and self.claims.names):
-            side = shapes.side_that_delays(traced)
+            side = self.side_that_delays()
             if side is not None and traced.halvings < BAND_HALVINGS:
                 raise Bent(side)
         if too_wide and (stalled or not self._is_last_try):

@@ -69,6 +69,7 @@ class OpenClaims:
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
         self._doubts: dict[Threat, Doubt] = {}  # Likewise. The latest, and so the worst.
         self._scale = Scale(plant)
+        self._tried: set[str] = set()
         self.given_up: dict[str, Doubt] = {}
 
     def begin_piece(self) -> None:
@@ -97,6 +98,13 @@ class OpenClaims:
             worst, aim = self._doubts[threat].suspect, threat.inequalities[: threat.own]
             if threat.claim in self.names and self._refute(threat.claim, worst, aim):
                 self.names.remove(threat.claim)
+
+    def try_from(self, suspect: Suspect) -> None:
+        """Try to refute each claim from this suspect, unless that has been done from another."""
+        for name in [x for x in self.names if x not in self._tried]:
+            self._tried.add(name)
+            if self._refute(name, suspect, None):
+                self.names.remove(name)
 
     def note_margins(self, attempt: Attempt) -> None:
         for threat, found in attempt.kept.items():

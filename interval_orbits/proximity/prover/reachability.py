@@ -61,6 +61,7 @@ class Reachability:
                 return
         except Bent as bent:
             del follower.steps[mark:]
+            follower.try_steering()
             self._sides += [bent.args[0]] * (traced.halvings - len(self._sides)) + [*bent.args]
             return self._piece(traced, level, share)
         except DoubtfulWeight:
@@ -71,6 +72,7 @@ class Reachability:
                 raise
         del follower.steps[mark:]
         self._claims.least_margins.clear()
+        follower.try_steering()
         self._refine(traced, level, share)
 
     def _settles(self, traced: Traced, level: int) -> bool:
@@ -91,6 +93,12 @@ class Reachability:
     def _refine(self, traced: Traced, level: int, share: float) -> None:
         """By turns, follow a piece with finer steps, and in halves across one side."""
         widths = np.abs(traced.origin[:, 1:]).sum(axis=1)
+        # In a cycle, the errors of each crossing grow with the square of the time that it takes.
+        if (
+            not self._follower.plant.plain
+            and (side := self._follower.side_that_delays()) is not None
+        ):
+            return self._in_halves(traced, side, level + 1, share)
         if not widths.any() or level % 2 == 0:
             return self._piece(traced, level + 1, share)
         sizes = np.array([self._follower.scale.width(side) for side in np.diag(widths)])

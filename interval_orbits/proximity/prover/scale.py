@@ -9,6 +9,7 @@ from flint import arb_mat, fmpq
 
 from interval_orbits.checker.core.affine import Affine, ball
 from interval_orbits.checker.proximity.bundles import Bundle
+from interval_orbits.checker.proximity.conditions import Values
 from interval_orbits.checker.proximity.flow_step import Loop, Step
 from interval_orbits.checker.proximity.fuel import mean
 from interval_orbits.checker.proximity.lengths import length as vector_length
@@ -31,6 +32,11 @@ def names_fuel(plant: Plant, claims: Iterable[Claim]) -> bool:
     groups += [exit.guard for exits in plant.exits.values() for exit in exits]
     groups += [group for claim in claims for group in (*claim.violations, claim.goal or [])]
     return any("fuel" in part.names for group in groups for part in group)
+
+
+def _under_old_gain(bundle: Bundle) -> Values:
+    is_due = bundle.mode.period is not None and bundle.held == 0
+    return bundle.loop.values(bundle.states.forms(), bundle.age) if is_due else bundle.values()
 
 
 class Scale:
@@ -147,7 +153,7 @@ class Scale:
         if not ends[0].loop.controller.thrusts:
             return 0.0
         names = self._plant.coordinates.force
-        sets = (step.values, *(x.values() for x in ends))
+        sets = (step.values, ends[0].values(), _under_old_gain(ends[1]))
         during, first, last = (vector_length([values[x] for x in names]) for values in sets)
         at_ends = sum(float(ball(x).upper()) for x in (first, last)) / 2
         usual = at_ends + fuel / float(self._plant.horizon)

@@ -69,7 +69,10 @@ def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT
     kept[others[sizes[others] > 1e-5 * sizes.max()]] = True
     radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
     dropped = np.hstack([generators[:, ~kept], radii])
-    return ["reduce", kept.astype(int).tolist(), main_axes(dropped, weights)]
+    basis = main_axes(dropped, weights)
+    if not bundle.loop.plant.plain:  # A wide fuel that followed a thin state would only grow wider.
+        basis[scale.count + 1][: scale.count] = [0.0] * scale.count
+    return ["reduce", kept.astype(int).tolist(), basis]
 
 
 def main_axes(dropped: Array, weights: Array) -> list[list[float]]:
@@ -140,13 +143,6 @@ def spans_a_band(bundle: Bundle, plant: Plant, stalled: bool) -> bool:
         and any(contradicts(part, known(bundle), values) for part in exit.guard)
         for exit in plant.exits[bundle.mode.name]
     )
-
-
-def side_that_delays(traced: Traced) -> int | None:
-    """The side of the initial set that most spreads the time of the latest switch."""
-    sides, time = traced.start[:, 1:], floats(traced.bundle.values()["t"].slopes)[0]
-    blame = np.abs(sides @ time) / np.maximum(np.linalg.norm(sides, axis=1), 1e-300)
-    return int(blame.argmax()) if blame.any() else None
 
 
 def cutting_order(bundle: Bundle, by_horizon: bool) -> list[int]:

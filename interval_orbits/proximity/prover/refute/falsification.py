@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import product
@@ -16,76 +16,85 @@ from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.stop_witness import stop
 from interval_orbits.checker.proximity.witness import Execution
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover.refute.flight import FIRST, SHORTEST, Flight, Schedule
-from interval_orbits.proximity.prover.refute.steering import chatter, steered
+from interval_orbits.proximity.prover.refute.flight import FIRST, SHORTEST, Flight
+from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
+from interval_orbits.proximity.prover.refute.steering import Aim, Plan, Steering
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
 
-STEERINGS = 4  # Flights of one suspect, each steered by what the one before found.
-
-Finish = Callable[[Flight], dict | None]  # From the end of a path to a witness, if there is one.
+LONG_PATH = 3  # A suspect with so many switches is flown to a stop only if its rehearsal stops.
 
 
 class Falsifier:
-    """Each method flies a suspect. Given inequalities to `aim` at, it steers the start, the
-    impulses and the errors toward them, for as long as that brings them nearer."""
+    """Each method flies a suspect. Given inequalities to `aim` at, it first steers the suspect
+    toward them in floating point, and flies only what comes near."""
 
     def __init__(self, plant: Plant, loops: dict[str, Loop], options: Options) -> None:
         self._plant, self._loops, self._options = plant, loops, options
-        self._ladder = Ladder(plant.horizon)
+        self._ladder, self._rehearsal = Ladder(plant.horizon), Rehearsal(plant, loops)
+        self._margins: dict[tuple, list[str]] = {}
+        self._flown: set[tuple] = set()
 
     def witness(
         self, claim: Claim, suspect: Suspect, aim: list[Inequality] | None = None
     ) -> dict | None:
         """An execution that breaks an `always` or a `never`."""
-        until = math.inf if self._plant.plain or suspect.when is None else 1.25 * suspect.when
-        return self._first(lambda flight: _break(flight, claim, until), suspect, aim, claim)
+        aims = [aim] if aim else []
+        if not (aims or self._plant.plain) and all(len(x) == 1 for x in claim.violations):
+            aims = claim.violations  # Each is steered for in less time than one flight takes.
+        plans = self._steered(suspect, [Aim(x, claim.modes) for x in aims])
+        for flight, when in self._flights(plans if aims else [(suspect, None)], claim):
+            until = math.inf if self._plant.plain or when is None else 1.25 * when
+            if (witness := _break(flight, claim, until)) is not None:
+                return witness
+        return None
 
     def stop(self, suspect: Suspect, aim: list[Inequality] | None = None) -> dict | None:
         """An execution that gets stuck when it stays in the last mode of its path."""
-        return self._first(lambda flight: self._end(flight, stop), suspect, aim)
+        is_dear = len(suspect.path) >= LONG_PATH and not self._plant.plain
+        if is_dear and not aim and not self._rehearsal.stops(suspect):
+            return None
+        plans = self._steered(suspect, [Aim(aim)]) if aim else [(suspect, None)]
+        return self._first_to_end(plans, stop, None)
 
     def miss(
         self, claim: Claim, suspect: Suspect, aim: list[Inequality] | None = None
     ) -> dict | None:
-        """An execution that never meets the claim's goal."""
-        return self._first(lambda flight: self._end(flight, stop_short), suspect, aim, claim)
+        """An execution that never meets the claim's goal. Any `aim` has it steered past that."""
+        past_goal = [Aim(claim.goal, claim.modes, avoid=True)] if aim and claim.goal else []
+        plans = self._steered(suspect, past_goal) if past_goal else [(suspect, None)]
+        return self._first_to_end(plans, stop_short, claim)
 
-    def _first(
-        self,
-        finish: Finish,
-        suspect: Suspect,
-        aim: list[Inequality] | None,
-        claim: Claim | None = None,
-    ) -> dict | None:
-        for flight in self._flights(suspect, aim, claim):
-            if flight.take_path() and (witness := finish(flight)) is not None:
-                return witness
-        return None
+    def _steered(self, suspect: Suspect, aims: list[Aim]) -> Iterator[Plan]:
+        for aim in aims:
+            # Steering leads most suspects on one path to the same execution.
+            margins = self._margins.setdefault((*aim.parts, aim.avoid, suspect.path), [])
+            is_global = aim.modes is not None and len(aim.parts) == 1
+            if is_global and len(set(margins)) < len(margins):
+                continue
+            margin, plan = Steering(self._plant, self._rehearsal, self._options, aim).best(suspect)
+            margins.append(f"{margin:.3g}")
+            if plan and (key := (*aim.parts, plan[0].path, margins[-1])) not in self._flown:
+                self._flown.add(key)
+                yield plan
 
     def _flights(
-        self, suspect: Suspect, aim: list[Inequality] | None, claim: Claim | None
-    ) -> Iterator[Flight]:
-        """Each is flown by the caller before the next is made."""
-        schedule: Schedule | None = None
-        for _ in range(STEERINGS):
+        self, plans: Iterable[Plan], claim: Claim | None
+    ) -> Iterator[tuple[Flight, float | None]]:
+        """Each that comes to the end of its path, and when it is most suspect."""
+        for suspect, schedule in plans:
             if self._options.expired():
                 return
-            yield (
-                flight := Flight(self._plant, self._loops, self._options, suspect, schedule, claim)
-            )
-            if not aim or suspect.when is None:
-                return
-            if flight.now.missed is not None:  # That flight ended where it met the goal.
-                flight = Flight(self._plant, self._loops, self._options, suspect, schedule)
-                if flight.take_path():
-                    _coast_on(flight, suspect.when)
-            if (better := steered(flight, suspect, schedule, aim)) is None:
-                break
-            suspect, schedule = better
-        if aim and (schedule := chatter(flight, suspect, aim)) is not None:
-            yield Flight(self._plant, self._loops, self._options, suspect, schedule, claim)
+            flight = Flight(self._plant, self._loops, self._options, suspect, schedule, claim)
+            if flight.take_path():
+                yield flight, suspect.when
+
+    def _first_to_end(
+        self, plans: Iterable[Plan], stops: Callable, claim: Claim | None
+    ) -> dict | None:
+        ends = (self._end(flight, stops) for flight, _ in self._flights(plans, claim))
+        return next(filter(None, ends), None)
 
     def _end(self, flight: Flight, stops: Callable) -> dict | None:
         """Flow for as long as is possible, and show that the execution then ends."""
@@ -128,14 +137,6 @@ class Falsifier:
         return None
 
 
-def _coast_on(flight: Flight, until: float) -> None:
-    rung = FIRST
-    while flight.clock() < until and (longest := next(flight.rungs(rung), None)) is not None:
-        rung, _, later = longest
-        if not flight.advance(rung, later):
-            return
-
-
 def _is_kept_to_horizon(flight: Flight, claim: Claim, rung: int) -> bool:
     """True if one more step would pass the horizon, and plainly keep the claim."""
     length = flight.duration(rung)
@@ -152,8 +153,10 @@ def _break(flight: Flight, claim: Claim, until: float) -> dict | None:
     """Flow to an instant at which the claim is broken, by short steps where it may be."""
     rung = FIRST
     while not flight.now.breaks(claim):
-        if flight.now.plant.has_errors and flight.prepare() and flight.now.breaks(claim):
-            break  # Other errors have changed the force.
+        if flight.now.plant.has_errors:
+            flight.prepare()
+            if flight.now.breaks(claim):
+                break  # Other errors have changed the force.
         if flight.clock() > until or _is_kept_to_horizon(flight, claim, rung):
             return None
         for rung, step, later in flight.rungs(rung):  # noqa: B020

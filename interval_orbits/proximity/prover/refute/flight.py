@@ -1,5 +1,6 @@
 """Fly one execution with the checker's own steps, and keep them as a witness."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -27,7 +28,7 @@ from interval_orbits.proximity.prover.traced import Suspect
 SHORTEST = 36 * RUNGS
 FIRST = 4 * RUNGS
 NEAR = 1e-7  # Of the horizon. A guard that is so soon reached is crossed in one step.
-SAME_ERRORS = 0.05  # As a share of their bounds.
+PUNCTUALITY = 16  # Errors change within so small a part of the pieces on either side.
 MOST_STEPS = 4000  # And a hundred more for each switch.
 ACCURACY = 3e-6  # Of each step, as a share of the state's size.
 FUEL_ACCURACY = 0.01  # As a share of what it uses, if a condition names the fuel.
@@ -43,9 +44,8 @@ class Schedule:
 
 
 class Flight:
-    """It takes each transition as near to the suspect's time as it can. `past` has the execution
-    before each step of flow or switch, and `now` as it stands. If its `claim` has a goal, it
-    takes no step through that."""
+    """It takes each transition as near to the suspect's time as it can. `now` is the execution as
+    it stands. If its `claim` has a goal, it takes no step through that."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class Flight:
         missed = claim if claim and claim.goal is not None else None
         self.now = start_at(plant, loops, self._initial, missed)
         self._close_fuel = names_fuel(plant, [claim] if claim else [])
-        self.past: list[Execution] = []
+        self._steady_for = plant.horizon  # Until the errors are to change.
 
     def witness(self, count: int | None = None) -> dict:
         return {"initial": self._initial, "steps": self.steps[:count]}
@@ -86,51 +86,54 @@ class Flight:
             later = self.now.after(step)
         except Invalid:
             return False
-        if step[0] in ("switch", "cross", "flow"):
-            self.past.append(self.now)
         self.now = later
         self.steps.append(step)
         return True
 
+    def _duration(self, rung: int) -> fmpq:
+        return min(self._ladder.duration(self.now.bundle, rung), self._steady_for)
+
     def duration(self, rung: int) -> str:
-        return str(self._ladder.duration(self.now.bundle, rung))
+        return str(self._duration(rung))
 
     def _length(self, rung: int) -> float:
-        return float(self._ladder.duration(self.now.bundle, rung))
+        return float(self._duration(rung))
 
     def clock(self) -> float:
         return float(self.now.bundle.states.centre[self._scale.count, 0])
 
-    def prepare(self) -> float:
-        """Take the steps that are due before a flow. Returns how long that may be."""
+    def prepare(self) -> None:
+        """Take the steps that are due before a flow."""
         bundle = self.now.bundle
         may_reduce = bundle.coast is None and not bundle.held > 0
         if may_reduce and shapes.needs_reduction(bundle, self._scale, 1e-12):
             spared = np.zeros(bundle.states.generators.ncols(), dtype=bool)
             self.take(shapes.reduction(bundle, self._scale, spared, 6))
-        longest = self._set_errors()
+        self._set_errors()
         for choose in (renewal, new_regime):
             if (step := choose(self.now.bundle)) is not None:
                 self.take(step)
         if is_long_drift(self.now.bundle):
             self.take(["coast"])
-        return longest
 
-    def _set_errors(self) -> float:
+    def _set_errors(self) -> None:
         if self._schedule is None:
-            return np.inf
-        times = np.append(self._schedule.times, np.inf)
-        widths = np.minimum(np.diff(times), times[-2] or np.inf)
-        # A piece may begin a little early, so that no step need be very short.
-        early = np.minimum(widths, np.roll(widths, 1)) / 5
-        piece = max(int(np.searchsorted(times[:-1] - early, self.clock(), "right")) - 1, 0)
-        errors = self._texts(self._schedule.shares[piece])
-        if errors != self._errors and self.take(["errors", *errors]):
-            self._errors = errors
-        # A step may go on through pieces that have the same errors.
-        shares = self._schedule.shares
-        changes = np.abs(shares[piece:] - shares[piece]).max(axis=1) > SAME_ERRORS
-        return 1.001 * (times[piece + changes.argmax() if changes.any() else -1] - self.clock())
+            return
+        horizon, clock = self._plant.horizon, self.clock()
+        times = np.append(self._schedule.times, 2 * float(horizon))
+        widths = np.diff(times)
+        slack = np.minimum(widths, np.roll(widths, 1)) / PUNCTUALITY
+        piece = max(int(np.searchsorted(times[:-1] - slack, clock, "right")) - 1, 0)
+        errors, self._steady_for = self._texts(self._schedule.shares[piece]), horizon
+        if errors != self._errors:
+            if self.take(["errors", *errors]):
+                self._errors = errors
+            else:  # They cannot change at the instant of a switch.
+                self._steady_for = self._ladder.length(self._ladder.rung_of(slack[piece]))
+                return
+        if piece + 1 < len(widths):  # In few lengths, so that steps share their exponentials.
+            grain = horizon / 2 ** max(math.ceil(math.log2(float(horizon) / slack[piece + 1])), 0)
+            self._steady_for = grain * max(round((times[piece + 1] - clock) / float(grain)), 1)
 
     def _texts(self, shares: Array) -> list[list[str]]:
         """Rounded toward 0, so that they keep their bounds."""
@@ -144,13 +147,13 @@ class Flight:
 
     def rungs(self, rung: int) -> Iterator[tuple[int, Step, Execution]]:
         """The steps that the execution can take accurately, from a long one to shorter ones."""
-        longest = self.prepare()
+        self.prepare()
         bundle = self.now.bundle
         first = self._ladder.first(bundle, max(rung - RUNGS, 0))
-        while first < SHORTEST - RUNGS and float(self._ladder.duration(bundle, first)) > longest:
+        while first < SHORTEST - RUNGS and self._ladder.length(first + 1) >= self._steady_for:
             first += 1
         for shorter in range(first, SHORTEST, RUNGS):
-            length = self._ladder.duration(bundle, shorter)
+            length = self._duration(shorter)
             try:
                 step, after = bundle.flow(str(length))
                 coarse = self._close_fuel and shorter < 16 * RUNGS and self._scale.sees_fuel(bundle)
@@ -163,7 +166,6 @@ class Flight:
 
     def advance(self, rung: int, later: Execution) -> bool:
         self.steps.append(["flow", self.duration(rung)])
-        self.past.append(self.now)
         self.now = later
         most = MOST_STEPS + 100 * len(self._suspect.path)
         return len(self.steps) < most and not self._options.expired()
@@ -203,6 +205,7 @@ class Flight:
         quicker than halving. It may flow a little even if it fails."""
         exit, length = self._plant.exits[self.now.bundle.mode.name][index], self._length(rung)
         while length > NEAR * float(self._plant.horizon) / 10**4:
+            self._set_errors()
             bundle = self.now.bundle
             now = bundle.values()
             closed = [k for k, x in enumerate(exit.known) if not self.now.satisfies([x], now)]
@@ -216,7 +219,8 @@ class Flight:
             gap, then = (-float(ball(part(values))) for values in (now, later))
             wait = length * gap / (gap - then) if gap > max(then, 0) else np.inf
             is_forced = contradicts(replace(part, strict=True), bundle.mode.invariant, now)
-            if not wait < 2 * length or not (is_forced or self.clock() + wait >= time):
+            is_near = wait < min(2 * length, 1.05 * float(self._steady_for))
+            if not is_near or not (is_forced or self.clock() + wait >= time):
                 return False
             doubt = 2 * float(ball(part(now)).rad()) / gap
             if wait < NEAR * float(self._plant.horizon) or doubt > 0.02:

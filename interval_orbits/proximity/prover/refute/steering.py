@@ -1,216 +1,247 @@
-"""Steer a flight toward some inequalities, by its start, its impulses and its errors.
+"""Steer a suspect toward some inequalities in floating point, over all its inputs and all times.
 
-To first order each g at the suspect's time is linear in all of those. The factors come from the
-adjoint p, which runs back along the flight under p' = -A^T p.
+Each round moves the start, the impulses and the errors toward those that are best to first order.
+Masses and the times of optional switches are tried. No verdict rests on any of it.
 """
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
-from flint import arb, arb_mat
 
-from interval_orbits.checker.core.affine import Affine, ball
-from interval_orbits.checker.core.strict_json import Invalid
-from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.conditions import Inequality
-from interval_orbits.checker.proximity.motion.dynamics import free_motion
 from interval_orbits.checker.proximity.plant import Plant
-from interval_orbits.checker.proximity.witness import Execution
-from interval_orbits.proximity.prover.refute.flight import Flight, Schedule
-from interval_orbits.proximity.prover.scale import Scale, floats
+from interval_orbits.common.search_options import Options
+from interval_orbits.proximity.prover.refute.adjoint import slopes
+from interval_orbits.proximity.prover.refute.flight import Schedule
+from interval_orbits.proximity.prover.refute.float_motion import value
+from interval_orbits.proximity.prover.refute.mixtures import Effects, best_mixture, shortened
+from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal, Run
 from interval_orbits.proximity.prover.separating_weights import Array
 from interval_orbits.proximity.prover.traced import Suspect
 
-PIECES = 24, 240  # The fewest and the most equal pieces of a schedule; there are two to a radian.
-LAST_PIECES = 22  # Ever shorter ones at the end of a leg, where a damped loop feels quick changes.
-LAST_LEGS = 4  # Between switches, that have those.
-ROUNDS = 12  # Of the search for a mixture that suits several inequalities.
-OVERSHOOT = (
-    1.3  # A step aims so far past what would just meet them, as a small target may be passed.
-)
-MOST_FLIPS = 400
+ROUNDS = 6
+OVERSHOOT = 1.3  # Times what would just meet several inequalities. A small target may be passed.
+ACCURACY = 1e-3  # Of a rehearsal, as a share of the constant in an inequality.
+WINDOW = 0, 0.03, 0.1, 0.2, 0.35, 0.55, 0.8, 1  # Shares of the time in which a switch is open.
+FREE_SWITCHES = 3  # The first so many have other times tried.
+CHATTER = 16, 8, 4, 2  # Steps of a rehearsal after which a navigation error turns.
+LOSSES = 0.3, 0.1, 0.02  # Shares of a margin that a short schedule may cost.
+
+Plan = tuple[Suspect, Schedule | None]
 
 
 @dataclass(frozen=True)
-class _Effects:
-    """By how much each g changes with each input: a row for each g."""
+class Aim:
+    """To meet all `parts` at some time in one of the `modes`, or to `avoid` that at all times.
+    Without modes, it is to meet them at the suspect's own time and at the end of its path."""
 
-    by_origin: Array  # The start and the impulses, in the places of a suspect's origin.
-    by_errors: Array  # For each piece, a share of each bound.
-
-
-def steered(
-    flight: Flight, suspect: Suspect, schedule: Schedule | None, aim: list[Inequality]
-) -> tuple[Suspect, Schedule | None] | None:
-    """A suspect and errors that should come nearer to all the inequalities, if any would."""
-    plant, when = flight.now.plant, suspect.when or 0.0
-    history = [*flight.past, flight.now]
-    if sum(step[0] == "switch" for step, _, _ in flight.now.events) < len(suspect.path):
-        return None
-    last = _at_time(history, when)
-    history = [
-        x for x in history if _clock(x) <= _clock(last) and len(x.events) <= len(last.events)
-    ]
-    times = _grid(last, when) if schedule is None else schedule.times
-    gaps = np.array([float(ball(part(last.bundle.values()))) for part in aim])
-    effects = _run_back([*history, last], suspect, aim, times)
-    if not all(np.isfinite(x).all() for x in (gaps, effects.by_origin, effects.by_errors)):
-        return None
-
-    box = _ranges(suspect, plant)
-    shares = np.zeros(effects.by_errors.shape[1:]) if schedule is None else schedule.shares
-    current = np.clip(suspect.origin, *box), shares
-    (origin, shares), gains = _best_mixture(effects, gaps, box, current, plant.coordinates.axes)
-    failing = gaps < 0
-    if not failing.any() or (gaps + 2 * gains)[failing].min() < 0:
-        return None
-    step = min(1.0, OVERSHOOT * float((-gaps / np.maximum(gains, 1e-300))[failing].max()))
-    origin, shares = (
-        old + step * (new - old) for old, new in zip(current, (origin, shares), strict=True)
-    )
-    return replace(suspect, origin=origin), Schedule(times, shares) if plant.has_errors else None
+    parts: list[Inequality]
+    modes: Collection[str] | None = None
+    avoid: bool = False
 
 
-def chatter(flight: Flight, suspect: Suspect, aim: list[Inequality]) -> Schedule | None:
-    """Fuel is spent fastest under a navigation error that turns once the loop has obeyed it."""
-    plant = flight.now.plant
-    if not (suspect.when and any(plant.navigation_error) and any("fuel" in x.names for x in aim)):
-        return None
-    scale, last = Scale(plant), _at_time([*flight.past, flight.now], suspect.when).bundle
-    damping = max(scale.damping(x.bundle.loop) for x in (*flight.past, flight.now))
-    gap = -min(float(ball(part(last.values()))) for part in aim)
-    # Each turn costs up to twice the command's error over the damping. Half of that is counted on.
-    errors = np.array([float(x) for x in plant.navigation_error])
-    commands = max(
-        np.linalg.norm(np.abs(np.array(x.bundle.loop.controller.k0, dtype=float)) @ errors)
-        for x in (*flight.past, flight.now)
-    )
-    flips = 2 + gap * damping / commands if damping > 0 else np.inf
-    if not 2 <= flips <= min(MOST_FLIPS, suspect.when * damping / 2):
-        return None
-    flips = int(flips)
-    shares = np.outer((-1) ** np.arange(flips), np.repeat([0, 1, 1], scale.axes))
-    return Schedule(np.linspace(0, suspect.when, flips, endpoint=False), shares)
+@dataclass(frozen=True)
+class Found:
+    """A run achieves its aim by this `margin`, which its state of this `index` sets."""
+
+    margin: float
+    run: Run
+    index: int
+    gaps: Array  # Each g at each state, or -inf where the state does not count.
 
 
-def _clock(execution: Execution) -> float:
-    return float(execution.bundle.states.centre[len(execution.plant.coordinates.motion), 0])
+class Steering:
+    def __init__(self, plant: Plant, rehearsal: Rehearsal, options: Options, aim: Aim) -> None:
+        self._plant, self._rehearsal, self._options, self._aim = plant, rehearsal, options, aim
+        self._accuracy = ACCURACY * max(abs(float(x.normal[1] * x.normal[2])) for x in aim.parts)
 
+    def best(self, suspect: Suspect) -> tuple[float, Plan | None]:
+        """A margin, and what to fly for it if it comes near to the aim."""
+        origin = np.clip(suspect.origin, *_ranges(suspect, self._plant))
+        with np.errstate(all="ignore"):
+            best = self._climbed(self._judged(replace(suspect, origin=origin), None))
+            for others in (
+                self._further_switches,
+                self._instants,
+                self._masses,
+                self._switch_times,
+                self._other_errors,
+            ):
+                if best.margin > self._accuracy or not best.run.stretches:
+                    break
+                for other in others(best):
+                    if other.margin > best.margin:
+                        best = self._climbed(other)
+                    if best.margin > self._accuracy or self._options.expired():
+                        break
+            if not best.margin > -self._doubt(best):
+                return best.margin, None
+            return best.margin, (self._suspect(best), self._short_schedule(best))
 
-def _at_time(history: list[Execution], when: float) -> Execution:
-    """The execution in its last mode, as near to this time as it came."""
-    switches = [sum(step[0] == "switch" for step, _, _ in x.events) for x in history]
-    own = [x for x, count in zip(history, switches, strict=True) if count == switches[-1]]
-    before = [x for x in own if _clock(x) <= when] or own[:1]
-    if not when > _clock(before[-1]):
-        return before[-1]
-    try:
-        rest = f"{round((when - _clock(before[-1])) * 2**30) + 1}/{2**30}"
-        return replace(before[-1], bundle=before[-1].bundle.flow(rest)[1])
-    except Invalid:
-        return before[-1]
+    def _judged(self, suspect: Suspect, schedule: Schedule | None) -> Found:
+        aim = self._aim
+        run = self._rehearsal.run(suspect, schedule, held=aim.modes is None)
+        if not run.stretches:
+            return Found(-np.inf, run, 0, np.zeros((0, 0)))
+        counts = run.at_states([x.motion.mode.name in (aim.modes or ()) for x in run.stretches])
+        counts[-1] |= aim.modes is None and run.suspect.path == suspect.path
+        gaps = np.array([np.where(counts, value(x.g, run.names), -np.inf) for x in aim.parts])
+        gaps[np.isnan(gaps)] = -np.inf
+        index = int(gaps.min(axis=0).argmax())
+        return Found(gaps[:, index].min() * (-1 if aim.avoid else 1), run, index, gaps)
 
+    def _doubt(self, found: Found) -> float:
+        """By how much the margin may be greater, also between two states."""
+        if not np.isfinite(found.margin):
+            return 0.0
+        legs, around = found.run.switches_before, slice(max(found.index - 1, 0), found.index + 2)
+        near = found.gaps[:, around][:, legs[around] == legs[found.index]]
+        changes = np.diff(near, 1 if len(near) > 1 else 2)
+        return self._accuracy + np.abs(changes[np.isfinite(changes)]).max(initial=0)
 
-def _grid(last: Execution, end: float) -> Array:
-    """When the pieces begin. The last does so at the end, where errors act only on the force."""
-    count = int(np.clip(2 * end * float(last.plant.mean_motion), *PIECES))
-    times = [*np.linspace(0, end, count + 1)]
-    switches = [float(time) for step, _, time in last.events if step[0] == "switch"]
-    legs = list(pairwise([0.0, *switches, end]))[-LAST_LEGS:]
-    for start, stop in legs if any(last.plant.navigation_error) else ():
-        times += [stop, *(stop - (stop - start) * np.geomspace(0.7, 5e-4, LAST_PIECES))]
-    return np.unique(np.clip(times, 0, end))
+    def _linearised(self, found: Found) -> tuple[Schedule, Effects, Array]:
+        """The run's errors at each instant that matters, their effects, and each g."""
+        run, parts, gaps = found.run, self._aim.parts, found.gaps[:, found.index]
+        weights = 1.0 * (np.arange(found.gaps.shape[1]) == found.index)
+        if self._aim.avoid:  # Every state that is nearly as close must be kept away as well.
+            k = int(gaps.argmin())
+            softness = max(abs(gaps[k]), 30 * self._accuracy, 1e-300)
+            weights = np.exp((found.gaps.min(axis=0) - gaps[k]) / softness)
+            weights = np.where(weights > 1e-3, -weights / weights.sum(), 0)
+            parts, gaps = [parts[k]], -gaps[[k]]
+        each = [slopes(self._plant, run, part, weights) for part in parts]
+        end = np.flatnonzero(weights)[-1] + 1
+        times, starts = np.unique(run.names["t"][:end], return_index=True)
+        by_errors = np.array([np.add.reduceat(x[:end], starts) for _, x in each])
+        schedule = Schedule(times, run.errors[np.append(starts[1:], end) - 1])
+        return schedule, Effects(np.array([x for x, _ in each]), by_errors), gaps
 
+    def _moves(self, found: Found) -> Iterator[Found]:
+        """Ever shorter ones toward the inputs that are best to first order."""
+        if not np.isfinite(found.margin) or self._options.expired():
+            return
+        suspect, plant = found.run.suspect, self._plant
+        schedule, effects, gaps = self._linearised(found)
+        now, box = (suspect.origin, schedule.shares), _ranges(suspect, plant)
+        best, gains = best_mixture(effects, gaps, box, now, plant.coordinates.axes)
+        if (gaps + gains).min() - gaps.min() <= 1e-3 * abs(gaps.min()):
+            return
+        needed = OVERSHOOT * (-gaps / np.maximum(gains, 1e-300)).max()
+        for share in (1, *[needed] * int(len(gaps) > 1 and 0 < needed < 1), 0.4, 0.1):
+            origin, shares = (old + share * (new - old) for old, new in zip(now, best, strict=True))
+            errors = Schedule(schedule.times, shares) if plant.has_errors else None
+            yield self._judged(replace(suspect, origin=origin), errors)
 
-def _gradient(part: Inequality, bundle: Bundle) -> Array:
-    """By each position and velocity, at the bundle's middle."""
-    count, tiny = len(bundle.loop.plant.coordinates.motion), 2.0**-60
-    middles = [x.mid() for x in bundle.states.centre.entries()]
-    probe = [
-        Affine.input(x, arb(tiny * (k < count)), k % count, count) for k, x in enumerate(middles)
-    ]
-    g = part(bundle.loop.values(probe))
-    return floats(g.slopes)[0] / tiny if type(g) is Affine else np.zeros(count)
+    def _moved(self, found: Found) -> Found:
+        return max(found, next(self._moves(found), found), key=lambda x: x.margin)
 
+    def _climbed(self, found: Found) -> Found:
+        for _ in range(ROUNDS):
+            better = next((x for x in self._moves(found) if x.margin > found.margin), found)
+            if not better.margin - found.margin > 0.02 * abs(better.margin):
+                return better
+            found = better
+        return found
 
-def _free_motion(plant: Plant) -> Array:
-    return floats(free_motion(plant.mean_motion, plant.coordinates.axes))
+    def _with(self, found: Found, place: int, entry: float) -> Found:
+        origin = found.run.suspect.origin.copy()
+        origin[place] = entry
+        return self._judged(replace(found.run.suspect, origin=origin), found.run.schedule)
 
+    def _instants(self, found: Found) -> Iterator[Found]:
+        """Steered for other times: the suspect's own, the last, and the next highest peaks."""
+        least, times = found.gaps.min(axis=0), found.run.names["t"]
+        counted = np.flatnonzero(np.isfinite(least))
+        if self._aim.avoid or not len(counted):
+            return
+        padded = np.pad(least, 1, constant_values=-np.inf)
+        peaks = np.flatnonzero((least > padded[:-2]) & (least > padded[2:]))
+        own = counted[np.abs(times[counted] - (found.run.suspect.when or 0)).argmin()]
+        indices = own, counted[-1], *peaks[np.argsort(-least[peaks])[:3]], *peaks[-1:]
+        for index in dict.fromkeys(x for x in indices if x != found.index):
+            yield next(self._moves(replace(found, index=index)), found)
 
-def _matrix(bundle: Bundle) -> Array:
-    count = len(bundle.loop.plant.coordinates.motion)
-    return np.nan_to_num(floats(bundle.loop.linear.matrix)[:count, :count])
+    def _masses(self, found: Found) -> Iterator[Found]:
+        place = len(self._plant.coordinates.motion)
+        for ends in self._plant.initial[place:]:
+            yield from (self._moved(self._with(found, place, float(mass))) for mass in ends)
 
+    def _further_switches(self, found: Found) -> Iterator[Found]:
+        """Each transition that the run could have taken in its last mode, as an abort is."""
+        suspect, mode = found.run.suspect, found.run.stretches[-1].motion.mode.name
+        for index, exit in enumerate(self._plant.exits[mode] if self._aim.modes else ()):
+            delta_v = (float(lo + hi) / 2 for lo, hi in exit.impulse or ())
+            longer = Suspect(np.append(suspect.origin, [0, *delta_v]), (*suspect.path, index))
+            other = self._judged(longer, found.run.schedule)
+            if len(other.run.times) > len(found.run.times):
+                yield (other := self._moved(other))
+                yield from self._switch_times(other, len(suspect.path))
 
-def _rate(bundle: Bundle) -> Array:
-    """Of the position and the velocity, near enough."""
-    plant, values = bundle.loop.plant, bundle.values()
-    own = plant.coordinates
-    state = np.array([float(values[name].centre) for name in own.motion])
-    force = np.nan_to_num([float(values[name].centre) for name in own.force])
-    free = _free_motion(plant) @ state
-    return free + np.append(np.zeros(own.axes), force / float(bundle.loop.linear.mass))
+    def _switch_times(self, found: Found, first: int = 0) -> Iterator[Found]:
+        horizon = float(self._plant.horizon)
+        for k in range(first, first + FREE_SWITCHES):
+            if k >= len(switches := [*found.run.suspect.switches(self._plant)]):
+                return
+            place = switches[k][1]
+            ends = [self._with(found, place, x).run.times[k : k + 1] for x in (0, horizon)]
+            if not all(ends) or (span := ends[1][0] - ends[0][0]) < 1e-5 * horizon:
+                continue
+            tried = {}
+            for share in WINDOW:
+                tried[share] = self._moved(self._with(found, place, ends[0][0] + share * span))
+            for _ in range(3):  # Halve the gaps on both sides of the best.
+                shares = sorted(tried)
+                middle = int(np.argmax([tried[x].margin for x in shares]))
+                yield (best := tried[shares[middle]])
+                for side in {*shares[max(middle - 1, 0) : middle + 2]} - {shares[middle]}:
+                    share = (side + shares[middle]) / 2
+                    tried[share] = self._moved(self._with(best, place, ends[0][0] + share * span))
+            found = max(found, *tried.values(), key=lambda x: x.margin)
+            yield found
 
+    def _other_errors(self, found: Found) -> Iterator[Found]:
+        """Fuel is spent fastest under a navigation error that turns once the loop has obeyed it.
+        A steady one keeps the chaser beside a goal, on a side that must be tried."""
+        plant, run, axes = self._plant, found.run, self._plant.coordinates.axes
+        if self._aim.avoid and plant.has_errors:
+            for signs in np.ndindex(*[2] * axes):
+                side = 1 - 2 * np.array(signs)
+                steady = np.concatenate([-side / np.sqrt(axes), side, side])
+                yield self._moved(self._judged(run.suspect, Schedule(np.zeros(1), steady[None])))
+        elif any(plant.navigation_error) and any("fuel" in x.names for x in self._aim.parts):
+            times, starts = np.unique(run.names["t"], return_index=True)
+            for steps in CHATTER:
+                shares = run.errors[starts]
+                shares[:, axes:] = (-1) ** (np.arange(len(times))[:, None] // steps)
+                yield self._climbed(self._judged(run.suspect, Schedule(times, shares)))
 
-def _run_back(
-    history: list[Execution], suspect: Suspect, aim: list[Inequality], times: Array
-) -> _Effects:
-    plant = history[0].plant
-    axes, count = plant.coordinates.axes, len(plant.coordinates.motion)
-    p = np.array([_gradient(part, history[-1].bundle) for part in aim])
-    by_origin = np.zeros((len(aim), len(suspect.origin)))
-    by_errors = np.zeros((len(aim), len(times), 3 * axes))
-    # The last piece moves only a force, and as much as the state that it feigns would.
-    bounds = np.array([float(x) for x in plant.navigation_error])
-    by_errors[:, -1, axes:] = p * bounds * np.array([[part.has_force] for part in aim])
-    switches = list(suspect.switches(plant))
-    for before, after in zip(history[-2::-1], history[:0:-1], strict=True):
-        if any(step[0] == "switch" for step, _, _ in after.events[len(before.events) :]):
-            impulse = switches.pop()[2]
-            if impulse.stop > impulse.start:
-                by_origin[:, impulse] = p[:, axes:]
-            p = _across_switch(p, before, after)
-        else:
-            p = _across_flow(p, before.bundle, (_clock(before), _clock(after)), times, by_errors)
-    by_origin[:, :count] = p
-    return _Effects(by_origin, by_errors)
+    def _suspect(self, found: Found) -> Suspect:
+        """With the times at which it did switch, and no switch after the state that matters."""
+        run, origin = found.run, found.run.suspect.origin.copy()
+        index = -1 if self._aim.avoid else found.index
+        switches, end = [*run.suspect.switches(self._plant)], len(self._plant.initial)
+        switches = switches[: run.switches_before[index]]
+        for (_, place, impulse), time in zip(switches, run.times, strict=False):
+            origin[place], end = time, impulse.stop
+        return Suspect(origin[:end], run.suspect.path[: len(switches)], run.names["t"][index])
 
-
-def _across_switch(p: Array, before: Execution, after: Execution) -> Array:
-    """A switch on the edge of a condition comes sooner or later as the state changes."""
-    exit, values = after.bundle.entry, before.bundle.values()
-    edge = after.edge
-    if edge is None and exit is not None:  # A jump has hidden it.
-        sizes = ((abs(float(ball(x(values)))), x) for x in exit.known if not x.has_force)
-        edge = next((x for size, x in sizes if size < 1e-6), None)
-    if edge is None:
-        return p
-    normal, rate = _gradient(edge, before.bundle), _rate(before.bundle)
-    speed = normal @ rate
-    return p + np.outer(p @ (_rate(after.bundle) - rate), normal) / speed if speed else p
-
-
-def _across_flow(p: Array, bundle: Bundle, span: tuple, times: Array, by_errors: Array) -> Array:
-    """Carry p back over a flow, and add its integral on each piece to `by_errors`."""
-    plant, a = bundle.loop.plant, _matrix(bundle)
-    count, axes = len(a), len(a) // 2
-    feedback = (a - _free_motion(plant))[axes:] * [float(x) for x in plant.navigation_error]
-    inputs = np.hstack([np.eye(axes) * float(plant.disturbance), feedback])
-    with_integral = np.block([[a, np.eye(count)[:, axes:]], [np.zeros((axes, count + axes))]])
-    cuts = [span[0], *times[(span[0] < times) & (times < span[1])], span[1]]
-    for start, end in zip(cuts[-2::-1], cuts[:0:-1], strict=True):
-        both = p @ floats(arb_mat((with_integral * (end - start)).tolist()).exp())[:count]
-        piece = min(np.searchsorted(times, (start + end) / 2) - 1, len(times) - 2)
-        by_errors[:, piece] += both[:, count:] @ inputs
-        p = both[:, :count]
-    return p
+    def _short_schedule(self, found: Found) -> Schedule | None:
+        if found.run.schedule is None or not np.isfinite(found.margin):
+            return found.run.schedule
+        schedule, effects, _ = self._linearised(found)
+        room = abs(found.margin)
+        for loss in LOSSES:
+            short = shortened(schedule, effects, loss * room, self._plant.coordinates.axes)
+            if self._judged(found.run.suspect, short).margin > found.margin - room / 2:
+                break
+        return short
 
 
 def _ranges(suspect: Suspect, plant: Plant) -> tuple[Array, Array]:
-    """The least and the greatest origin. The times of the switches and the mass stay."""
-    box, count = np.array([suspect.origin, suspect.origin]), len(plant.coordinates.motion)
-    box[:, :count] = np.array(plant.initial[:count], dtype=float).T
+    """The least and the greatest origin. The times of the switches stay."""
+    box, count = np.array([suspect.origin, suspect.origin]), len(plant.initial)
+    box[:, :count] = np.array(plant.initial, dtype=float).T
     mode = plant.start
     for index, _, impulse in suspect.switches(plant):
         exit = plant.exits[mode][index]
@@ -218,39 +249,3 @@ def _ranges(suspect: Suspect, plant: Plant) -> tuple[Array, Array]:
             box[:, impulse] = np.array(exit.impulse, dtype=float).T
         mode = exit.target
     return box[0], box[1]
-
-
-def _best_mixture(
-    effects: _Effects, gaps: Array, box: tuple, current: tuple, axes: int
-) -> tuple[tuple[Array, Array], Array]:
-    """The inputs under which the least g is greatest, and what each g gains by them.
-
-    For any weights of the g, the best inputs are at their bounds. A linear programme mixes those
-    found so far, and its dual gives the next weights.
-    """
-
-    def extreme(weights: Array) -> tuple[Array, Array]:
-        pull, push = weights @ effects.by_origin, np.tensordot(weights, effects.by_errors, 1)
-        shares = np.sign(push)
-        lengths = np.linalg.norm(push[:, :axes], axis=1, keepdims=True)
-        shares[:, :axes] = push[:, :axes] / np.maximum(lengths, 1e-300)
-        return np.where(pull == 0, current[0], np.where(pull > 0, box[1], box[0])), shares
-
-    def gain(inputs: tuple) -> Array:
-        by_errors = np.tensordot(effects.by_errors, inputs[1] - current[1], 2)
-        return effects.by_origin @ (inputs[0] - current[0]) + by_errors
-
-    tried = [current, *map(extreme, np.eye(len(gaps)))]
-    if len(gaps) == 1:
-        return tried[1], gain(tried[1])
-    from scipy.optimize import linprog
-
-    sizes = np.abs(gaps) + np.abs([gain(x) for x in tried]).max(axis=0) + 1e-300
-    for _ in range(ROUNDS):
-        reached = (gaps + np.array([gain(x) for x in tried])).T / sizes[:, None]
-        least = np.column_stack([-reached, np.ones(len(gaps))])
-        whole, signs = [[1] * len(tried) + [0]], [(0, None)] * len(tried) + [(None, None)]
-        found = linprog([0] * len(tried) + [-1], least, np.zeros(len(gaps)), whole, [1], signs)
-        mixed = tuple(np.tensordot(found.x[:-1], np.array(x), 1) for x in zip(*tried, strict=True))
-        tried.append(extreme(-found.ineqlin.marginals / sizes))
-    return (mixed[0], mixed[1]), gain(mixed)
