@@ -4,13 +4,21 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from interval_orbits.api.load import Source, parse_problem, read_problem, sources
+from interval_orbits.api.load import (
+    Readable,
+    Source,
+    parse_problem,
+    read_problem,
+    source_of,
+    sources,
+)
 from interval_orbits.api.same_problem import first_difference
+from interval_orbits.base.arguments import read_timeout, require_progress
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.files.read_text import FilePath, decode, read_bytes
+from interval_orbits.base.files.read_text import FilePath, decode
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.quantities.error_wording import place
-from interval_orbits.base.quantities.fields import refusal
+from interval_orbits.base.quantities.fields import read_native, refusal
 from interval_orbits.base.quantities.parsing import NUMBER, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.common.result import seconded
@@ -29,7 +37,7 @@ MOST_ERROR = Fraction(1, 2)
 
 @isolated()
 def avoid(
-    message: FilePath,
+    message: Readable,
     *,
     lead: Any,
     probability: Any = None,
@@ -38,25 +46,45 @@ def avoid(
     burn_error: Any = "5 %",
     window: Any = None,
     gravity: str = "J2",
-    timeout: float = 300.0,
+    timeout: Any = 300.0,
     progress: Progress | None = None,
 ) -> "Avoidance":
-    """Find the least burn of object 1 along its track that clears a message, and prove it.
+    """Find and prove the least burn along the track that clears a conjunction.
 
-    `lead` is the time before TCA, or a range in which the best is chosen. The goal is a
-    probability below `probability`, or else more than `distance` at `sigma`, as for `load`. It is
-    proved for every size of the burn within `burn_error`. The result is that of `prove`, with
-    `.delta_v_km_s`, `.time_s`, `.problem`, `.write_problem(path)` and `.write_opm(path)`. Other
-    objects are not screened.
+    Object 1 of the message burns. Other objects are not screened.
+
+    Args:
+        message: A conjunction data message, given in any way that `load` takes.
+        lead: How long before the closest approach to burn. Of a range, the best time is chosen.
+        probability: The goal is a probability of collision below this.
+        distance: Without `probability`, the goal is to keep this distance. It is the hard-body
+            radius by default.
+        sigma: How many standard deviations of each covariance must keep it, 3 by default.
+        burn_error: The share by which the burn's size may be off. The proof covers all of it.
+        window: The times to cover, as for `load`.
+        gravity: "point", "J2" or "J4".
+        timeout: The longest time to search, in seconds or as a duration.
+        progress: A function that is called with the share of the work done and a short note.
+
+    Returns:
+        A result as of `prove`, with the burn as `.delta_v_km_s` (radial, transverse, normal) and
+        `.time_s` from the closest approach. `.problem` holds the burn, and `.write_problem(path)`
+        and `.write_opm(path)` save it.
+
+    Example:
+        >>> plan = avoid("leo-message.cdm", lead="50 min", distance="2 km")
+        >>> plan.verdict, plan.time_s
+        ('safe', -3000.0)
     """
-    if not (isinstance(timeout, int | float) and timeout > 0):
-        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    timeout = read_timeout(timeout)
+    require_progress(progress)
     options = Options("kepler", None, None, timeout, progress, close_distance=False)
     leads, error = _read_lead(lead), _read_error(burn_error)
     claim = {"probability": probability, "distance": distance, "sigma": sigma, "window": window}
-    source = one_source(message)
+    source = source_of(message, "message")
+    source = source if source.data is not None else one_source(source.label)
     content = _content(source)
-    given = {name: value for name, value in claim.items() if value is not None}
+    given = {name: read_native(value, name) for name, value in claim.items() if value is not None}
     model = read_gravity(gravity)
     if probability is None:
         given["gravity"] = model
@@ -95,7 +123,7 @@ def _content(source: Source) -> Message:
     if isinstance(source.message, Message):
         return source.message
     with place(f"{source.label}:"):
-        text = decode(read_bytes(source.path, reading.MAX_MEGABYTES), source.path)
+        text = decode(source.raw(), source.path)
         content = reading.parse_message(text) if reading.is_message(text) else None
         if content is None or content.kind != "CDM":
             raise InputError(

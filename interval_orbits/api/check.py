@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from interval_orbits import checker
+from interval_orbits.api.load import source_of
 from interval_orbits.api.problems_of_file import problems_of
 from interval_orbits.api.same_problem import first_difference
 from interval_orbits.api.statement import from_statement
+from interval_orbits.base.arguments import read_path, require_flag
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.certificate_file import MAX_MEGABYTES
 from interval_orbits.base.files.read_text import FilePath, read_bytes
@@ -51,17 +53,31 @@ def check(
     *,
     second_opinion: bool = True,
 ) -> Checked:
-    """Verify a certificate, given as a path, a dict or the result of `prove`.
+    """Verify a certificate from scratch.
 
-    The report has `.valid`, `.verdict`, `.distance_km`, `.warnings` and, if invalid, `.reason`; it
-    is true only if valid. With `problem`, the certificate must also state the same mathematics;
-    titles and names may differ. What is not a certificate at all raises InputError.
+    Args:
+        certificate: The name of its file, its content as a dict, or a result that has one. What
+            is not a certificate at all raises `InputError`.
+        problem: A problem, or the name or text of its file. The certificate must then be about
+            this problem, though titles and names may differ.
+        second_opinion: Whether a simulation must also agree with the verdict. If it does not,
+            `DisagreementError` is raised.
 
-    Unless `second_opinion` is false, a simulation of the stated problem must then agree with the
-    verdict, or DisagreementError is raised.
+    Returns:
+        A report that is true only if the certificate is valid. It has `.valid`, `.verdict`,
+        `.distance_km`, `.warnings`, `.details` and, if invalid, `.reason`.
+
+    Example:
+        >>> result = prove(load("recircularization.toml"))
+        >>> report = check(result.certificate, "recircularization.toml")
+        >>> report.valid, report.verdict
+        (True, 'safe')
     """
+    require_flag(second_opinion, "second_opinion")
     if isinstance(problem, str | os.PathLike):
-        return check_against(certificate, problems_of(problem), second_opinion)
+        source = source_of(problem, "problem")
+        stated = problems_of(source.label) if source.data is None else [source.read().problem]
+        return check_against(certificate, stated, second_opinion)
     if problem is not None and not isinstance(problem, Problem):
         raise InputError(f"problem must be a path or a problem, not a {type(problem).__name__}")
     return check_against(certificate, () if problem is None else [problem], second_opinion)
@@ -74,7 +90,7 @@ def check_against(
 ) -> Checked:
     """As `check`. If there are problems, the certificate must be about one of them."""
     if isinstance(certificate, str | os.PathLike):
-        with place(f"{os.fspath(certificate)}:"):
+        with place(f"{read_path(certificate, 'certificate')}:"):
             return verify(read_certificate(certificate), problems, second_opinion)
     content = getattr(certificate, "certificate", certificate)
     if content is None:

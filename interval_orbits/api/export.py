@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from interval_orbits.api.check import Checked, read_certificate, verify
+from interval_orbits.base.arguments import read_path
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.atomic_write import replacing, require_writable
 from interval_orbits.base.files.read_text import FilePath
@@ -20,22 +21,29 @@ if TYPE_CHECKING:
 
 
 def export(certificate: "FilePath | dict[str, Any] | Result", output: FilePath) -> Checked:
-    """Verify a certificate, and write its claim and a proof as a self-contained file for Coq.
+    """Verify a certificate, and write its claim and a proof as one file for Coq.
 
-    The certificate is a path, a dict or the result of `prove`, and `output` is a name such as
-    "claim.v". Returns the report of `check`; if that is invalid, nothing is written. A problem
-    that cannot be stated in Coq raises InputError, which names what is not covered.
+    A problem that cannot be stated in Coq raises `InputError`, which names what is not covered.
+
+    Args:
+        certificate: The name of its file, its content as a dict, or a result that has one.
+        output: The name of the file to write, such as "claim.v".
+
+    Returns:
+        The report of `check`. If that is invalid, nothing is written.
+
+    Example:
+        >>> export(prove(load("recircularization.toml")), "claim.v").valid
+        True
     """
-    if not isinstance(output, str | os.PathLike):
-        raise InputError(f"output must be a path, not a {type(output).__name__}")
-    path = Path(output)
+    path = Path(read_path(output, "output"))
     if not re.fullmatch(r"(?!_\.)[A-Za-z_][A-Za-z0-9_']*\.v", path.name):
         raise InputError(
             f'coqc cannot take the file name "{path.name}": begin with a letter, go on with '
             "letters, digits or _, and end with .v, as in claim.v"
         )
     if isinstance(certificate, str | os.PathLike):
-        require_writable([path], [os.fspath(certificate)])
+        require_writable([path], [read_path(certificate, "certificate")])
         with place(f"{os.fspath(certificate)}:"):
             return _write(read_certificate(certificate), path)
     require_writable([path], [])

@@ -1,5 +1,6 @@
 """Files that state a problem: TOML with one reader for each `kind`, or a conjunction message."""
 
+import io
 import logging
 import os
 import re
@@ -7,15 +8,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from interval_orbits.api.kinds import OF_FILES, module_of
+from interval_orbits.base.arguments import read_path, require_type
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.read_text import MEGABYTE, FilePath, decode, read_bytes, too_large
 from interval_orbits.base.files.toml_tables import parse_toml
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
+from interval_orbits.base.quantities.fields import read_native
 from interval_orbits.encounter.messages import reading as messages
 from interval_orbits.encounter.messages.catalogue import Catalogue
 from interval_orbits.encounter.messages.conjunction import conjunction
@@ -23,6 +26,8 @@ from interval_orbits.encounter.messages.orbit_data import Message
 from interval_orbits.probability.of_message import probability_of, read_limit
 
 MAX_MEGABYTES = 1
+
+Readable = FilePath | bytes | IO[str] | IO[bytes]
 
 _log = logging.getLogger(__name__)
 
@@ -58,18 +63,26 @@ class Source:
     path: str
     number: int | None = None  # Of the message, from 1.
     message: Message | InputError | None = None  # If it has been parsed.
+    data: bytes | None = None  # If it was given as text, and so is in no file.
 
     @property
     def label(self) -> str:
         """The name under which `load` and the commands find it."""
         return self.path if self.number is None else f"{self.path}#{self.number}"
 
+    def raw(self) -> bytes:
+        if self.data is None:
+            return read_bytes(self.path, messages.MAX_MEGABYTES)
+        if len(self.data) > messages.MAX_MEGABYTES * MEGABYTE:
+            raise too_large(messages.MAX_MEGABYTES)
+        return self.data
+
     @isolated()
     def read(self, **options: Any) -> Reading:
         with place(f"{self.label}:"):
             if isinstance(self.message, InputError):
                 raise self.message
-            content = self.message or _content(self.path, self.number)
+            content = self.message or _content(self)
             if isinstance(content, Message):
                 return Reading(_claim(content, Path(self.label).name, **options), content)
             reading = _parse(content, Path(self.path).parent)
@@ -92,7 +105,7 @@ def _claim(message: Message, name: str, probability: Any = None, **given: Any) -
 
 
 def load(
-    path: FilePath,
+    path: Readable,
     *,
     distance: Any = None,
     sigma: Any = None,
@@ -101,29 +114,65 @@ def load(
     gravity: str | None = None,
     probability: Any = None,
 ) -> Problem:
-    """Read a problem file, or a conjunction data message (CDM) as a Conjunction.
+    """Read a problem file or a conjunction data message. Its warnings are logged.
 
-    The options are for a message. By default `distance` is its hard-body radius, `sigma` is 3,
-    `window` covers the whole encounter, in seconds from its TCA, and `unmodelled_acceleration`
-    covers the Earth's oblateness, unless `gravity` is "J2" or "J4" and so models it. Warnings are
-    logged. A fault raises InputError, naming the file, the place and the cause. Of a file with
-    several messages, "NAME#2" is the second.
+    All arguments but the first are for a message only.
 
-    With `probability`, such as 1e-4 or "0.01 %", a message is read as the claim that the
-    probability of a collision is below it. `distance` is then the radius; no other option fits.
+    Args:
+        path: The name of the file, or its content as text, as bytes or in an open file. Of a
+            file with several messages, "NAME#2" is the second.
+        distance: The distance to keep. It is the message's hard-body radius by default.
+        sigma: How many standard deviations of each covariance to cover, 3 by default.
+        window: The times to cover, counted from the closest approach. By default it is the whole
+            encounter.
+        unmodelled_acceleration: A bound on the forces that are not modelled. By default it covers
+            the Earth's oblateness, unless `gravity` models that.
+        gravity: "point", "J2" or "J4".
+        probability: A limit such as 1e-4 or "0.01 %", to claim that the probability of a
+            collision is below it. `distance` is then the radius, and no other option fits.
+
+    Returns:
+        The problem. That of a message is a `Conjunction`, or with `probability` a `Probability`.
+
+    Example:
+        >>> print(load("leo-message.cdm", distance="50 m").farther_than)
+        0.05 km
     """
-    reading = read_problem(
-        path,
-        distance=distance,
-        sigma=sigma,
-        window=window,
-        unmodelled_acceleration=unmodelled_acceleration,
-        gravity=gravity,
-        probability=probability,
-    )
+    options = {
+        "distance": distance,
+        "sigma": sigma,
+        "window": window,
+        "unmodelled_acceleration": unmodelled_acceleration,
+        "gravity": gravity,
+        "probability": probability,
+    }
+    source = source_of(path, "path")
+    reading = source.read(**{key: read_native(value, key) for key, value in options.items()})
     for warning in reading.warnings:
-        _log.warning("%s: warning: %s", os.fspath(path), warning)
+        _log.warning("%s: warning: %s", source.label, warning)
     return reading.problem
+
+
+def source_of(given: Any, key: str) -> Source:
+    """The name of a file; or its content, as text, as bytes or in an open file."""
+    if isinstance(given, io.IOBase):
+        try:
+            given = given.read()  # type: ignore[attr-defined]
+        except (OSError, ValueError) as error:
+            raise InputError(f"{key} is an open file that cannot be read: {error}") from None
+    elif not isinstance(given, bytes) and not _is_content(given):
+        require_type(given, str | os.PathLike, key, "the name of a file, or its text")
+        return _named(read_path(given, key))
+    data = given.encode(errors="replace") if isinstance(given, str) else given
+    return Source("text", data=data)
+
+
+def _is_content(given: Any) -> bool:
+    """It has several lines, or is a message in XML or JSON, and no file has it as its name."""
+    if not isinstance(given, str) or os.path.exists(given):
+        return False
+    is_markup = given.lstrip("\ufeff ").startswith(("<", "{", "[")) and messages.is_message(given)
+    return "\n" in given.strip() or "\r" in given.strip() or is_markup
 
 
 def read_problem(path: FilePath, **options: Any) -> Reading:
@@ -139,7 +188,7 @@ def sources(path: FilePath) -> list[Source]:
         return [source]
     with suppress(InputError):
         if source.number is not None:
-            chosen = _content(source.path, source.number)
+            chosen = _content(source)
             return [replace(source, message=chosen if isinstance(chosen, Message) else None)]
         contents = messages.parse_contents(decode(read_bytes(path, messages.MAX_MEGABYTES)))
         if not isinstance(contents, Catalogue) and len(contents) > 1:
@@ -163,9 +212,9 @@ def _named(path: FilePath) -> Source:
     return Source(name)
 
 
-def _content(path: str, number: int | None) -> Message | str:
+def _content(source: Source) -> Message | str:
     """The chosen message, or the text of a problem file."""
-    data = read_bytes(path, messages.MAX_MEGABYTES)
+    path, number, data = source.path, source.number, source.raw()
     text = decode(data, path)
     if not messages.is_message(text):
         if len(data) > MAX_MEGABYTES * MEGABYTE:
@@ -176,6 +225,8 @@ def _content(path: str, number: int | None) -> Message | str:
     contents = messages.parse_contents(text)
     if isinstance(contents, Catalogue):
         return Message(contents.kind, ())  # It is refused for its kind, whatever its objects.
+    if source.data is not None and len(contents) > 1:
+        raise InputError(f"holds {len(contents)} CDMs: give one at a time")
     if number is None and len(contents) > 1:
         raise InputError(
             f"holds {len(contents)} CDMs: choose one by its number, as {quoted(path + '#1')}"

@@ -7,8 +7,10 @@ from typing import Any
 
 from interval_orbits.api.kinds import PROVABLE, module_of
 from interval_orbits.api.statement import to_statement
+from interval_orbits.base.arguments import read_timeout, require_progress, require_type
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
+from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, Dimension, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.common.result import Result, seconded, warned
@@ -27,26 +29,42 @@ def prove(
     method: str = "auto",
     cell: Any = None,
     tolerance: Any = None,
-    timeout: float = 300.0,
+    timeout: Any = 300.0,
     progress: Progress | None = None,
 ) -> Result:
-    """Prove or refute a problem's claim, searching for at most `timeout` seconds.
+    """Prove or refute the claim of a problem.
 
-    `method` is "kepler", on the flow itself, or "hybrid", through a hybrid automaton;
-    "auto" is "hybrid" if a `cell` size is given and "kepler" otherwise. With a `tolerance`, the
-    search goes on until the extreme distance is enclosed that tightly. `progress` is called with
-    the share of the work that is done and a short note.
+    Args:
+        problem: What `load` returns, or a problem built in Python.
+        method: "kepler" works on the motion itself, and "hybrid" through a hybrid automaton.
+            "auto" is "hybrid" if `cell` is given, and otherwise "kepler".
+        cell: The angle that one cell of the hybrid method spans.
+        tolerance: A length. The search goes on until the extreme distance is known this closely.
+        timeout: The longest time to search, in seconds or as a duration.
+        progress: A function that is called with the share of the work done and a short note.
+
+    Returns:
+        A result whose `.verdict` is "safe", "unsafe" or "unknown". It is true only if safe, and
+        prints as the report. It also has `.distance_km`, `.warnings`, `.details` and, unless
+        unknown, a `.certificate` for `check` or `json.dump`.
+
+    Example:
+        >>> low = Satellite("low", a="7000 km", e=0, nu="0 deg")
+        >>> high = Satellite("high", a="7050 km", e=0, nu="0 +- 1 deg")
+        >>> prove(Conjunction([low, high], "60 km", "0 .. 1 h"), timeout="1 min").verdict
+        'unsafe'
     """
-    if getattr(problem, "kind", None) == "flow":
-        raise InputError("a flow makes no claim to prove: use hybridize to write a model of it")
-    if getattr(problem, "kind", None) not in PROVABLE:
+    if not isinstance(problem, Problem):
         raise InputError("prove needs a problem, such as load(path) returns")
+    if problem.kind not in PROVABLE:
+        raise InputError("a flow makes no claim to prove: use hybridize to write a model of it")
+    require_type(method, str, "method", f"one of {', '.join(METHODS)}")
+    require_progress(progress)
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if cell is not None and method == "kepler":
         raise InputError("cell is the cell size of the hybrid method; the kepler method has none")
-    if not (isinstance(timeout, int | float) and timeout > 0):
-        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    timeout = read_timeout(timeout)
     if method == "auto":
         method = "kepler" if cell is None else "hybrid"
     if method == "hybrid" and isinstance(problem, Encounter):

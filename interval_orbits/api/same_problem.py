@@ -9,7 +9,7 @@ from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.quantity import Quantity
 
-_LABELS = ("title", "name", "source", "warnings")
+_LABELS = ("title", "name", "source", "warnings", "epoch")
 
 
 def first_difference(stated: Problem, wanted: Problem) -> str | None:

@@ -19,8 +19,9 @@ from interval_orbits.base.expressions.tree import (
 )
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
-from interval_orbits.base.quantities.fields import require_text, store
-from interval_orbits.base.quantities.parsing import NUMBER, quantity
+from interval_orbits.base.quantities.fields import require_text, store, store_native
+from interval_orbits.base.quantities.parsing import GRAVITATIONAL_PARAMETER, NUMBER, quantity
+from interval_orbits.base.quantities.quantity import Quantity
 
 Range = tuple[Expression, Expression]
 
@@ -32,10 +33,23 @@ _NAME = re.compile(r"[^\W\d]\w*")
 
 @dataclass(frozen=True)
 class Flow(Problem):
-    """The equations x' = flow[x], in plain numbers. Values are given as in a problem file.
+    """A system of ordinary differential equations, to hybridize or to audit a model against.
 
-    `constants`, `domain` and `initial` give each name a value or a range, and `periodic` gives the
-    period of each variable that wraps. The domain of such a variable is 0 to its period.
+    It makes no claim, and its numbers have no units.
+
+    Args:
+        flow: The rate of each variable, as an expression in text.
+        constants: A value or a range for each constant that the expressions name.
+        periodic: The period of each variable that wraps. Its domain is 0 to that period.
+        domain: The range of each variable that a model must cover.
+        initial: The value or range in which each variable starts.
+        title: A line that heads the report.
+        mu: A gravitational parameter. It becomes the constant mu, in km^3/s^2.
+
+    Example:
+        >>> decay = Flow({"x": "-k * x"}, constants={"k": "1 .. 2"}, domain={"x": "0 .. 1"})
+        >>> list(decay.flow)
+        ['x']
     """
 
     kind: ClassVar[str] = "flow"
@@ -46,9 +60,13 @@ class Flow(Problem):
     domain: Mapping[str, Any] = field(default_factory=dict)
     initial: Mapping[str, Any] = field(default_factory=dict)
     title: str = ""
+    mu: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
+        if self.mu is not None and isinstance(self.constants, Mapping):
+            store(self, {"constants": _with_mu(self.constants, self.mu), "mu": None})
         _check_names(self)
         constants, exact, derived = _read_constants(self.constants)
         flow, periodic = {}, {}
@@ -75,6 +93,17 @@ class Flow(Problem):
                     raise InputError(f"initial: {name} reaches outside its domain")
         store(self, {"flow": flow, "constants": constants, "periodic": periodic})
         store(self, {"domain": domain, "initial": initial})
+
+
+def _with_mu(constants: Mapping[str, Any], mu: Any) -> dict[str, Any]:
+    """Every kind of problem may have mu. Here it is one more constant, in km^3/s^2."""
+    if "mu" in constants:
+        raise InputError("mu is given twice: at the top, and under [constants]")
+    ends = mu if isinstance(mu, list | tuple) else [mu]
+    if any(isinstance(x, Quantity) or (isinstance(x, str) and "/s" in x) for x in ends):
+        stated = quantity(mu, GRAVITATIONAL_PARAMETER, "mu")
+        mu = [stated.lo, stated.hi]
+    return {"mu": mu, **constants}
 
 
 def _check_names(problem: Flow) -> None:
@@ -162,9 +191,18 @@ def _is_enclosed(text: str) -> bool:
 
 def _is_operation(value: Any) -> bool:
     """True of a parsed expression, and false of a pair such as ("pi", "2*pi")."""
-    if not (isinstance(value, tuple) and value and value[0] in _OPERATIONS):
+    if not (isinstance(value, tuple) and value and isinstance(value[0], str)):
         return False
-    return value[0] != "pi" or len(value) == 1
+    name, *operands = value
+    if name not in _OPERATIONS or (name == "^" and not isinstance(value[-1], Fraction)):
+        return False
+    count = {"pi": 0, "/": 2, "^": 2}.get(name, 1)
+    fits = len(operands) >= 2 if name in ("+", "*") else len(operands) == count
+    return fits and all(map(_is_operand, operands))
+
+
+def _is_operand(value: Any) -> bool:
+    return isinstance(value, str | Fraction) or _is_operation(value)
 
 
 def _read(value: Any, exact: Mapping[str, Expression]) -> Expression:

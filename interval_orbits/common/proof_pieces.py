@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from interval_orbits.base.notebook_hooks import Abridged, Displayable
+from interval_orbits.base.table import Table, data_frame
 from interval_orbits.checker.core.report import between
 from interval_orbits.common.notebook_card import Card
 
@@ -25,12 +26,23 @@ class Range(NamedTuple):
         return f"{' .. '.join(dict.fromkeys(ends))} {self.unit}".rstrip()
 
 
-class Pieces(Abridged, tuple["Piece", ...]):
+class Pieces(Abridged, Table["Piece"]):
     """A tuple of pieces that displays as a table."""
 
-    def __getitem__(self, index: Any) -> Any:
-        found = super().__getitem__(index)
-        return Pieces(found) if isinstance(index, slice) else found
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame. What a piece covers of x is in the columns x_lo, x_hi and x_unit."""
+        keys = ("rule", "bound", "margin", "unit", "about")
+        rows = (
+            {key: getattr(piece, key) for key in keys}
+            | {"pieces": len(piece.pieces)}
+            | {
+                f"{name}_{part}": x
+                for name, span in piece.covers.items()
+                for part, x in span._asdict().items()
+            }
+            for piece in self
+        )
+        return data_frame(rows, (*keys, "pieces"))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from interval_orbits.base.quantities.fields import (
     require_one,
     require_text,
     store,
+    store_native,
 )
 from interval_orbits.base.quantities.parsing import ANGLE, NUMBER, SPEED, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
@@ -29,20 +30,35 @@ _ANOMALY_WORDS = {"nu_from": ORIGINS, "lap": LAPS}
 _AXES = {"inertial": "xyz", "rtn": "rtn"}
 # The value in rad is just below 2 pi, so a range that passes is certainly under one revolution.
 _REVOLUTION = {"deg": Fraction(360), "rad": Fraction("6.283185307179586")}
+# "5 %" alone could be the size of the burn or its error.
+_AMBIGUOUS_SCALE = 'is ambiguous: write "1 +- 5 %" or "0.95 .. 1.05"'
 _PERCENT_ERROR = re.compile(r"\s*(?:1(?:\.0*)?|100\s*%?)\s*(?:±|\+/?-)(?P<error>[^%]*)%\s*")
 
 
 @dataclass(frozen=True)
 class Burn:
-    """An impulsive burn, at any `time` or at any true anomaly `nu` in a range.
+    """An impulsive burn of a satellite.
 
-    It is one of: `delta_v`, in the `frame` "inertial" (the default) or "rtn"; `lambert`, the time
-    of flight of a transfer to the other satellite; and `match_velocity`. The last two are planned
-    once, with every range at its midpoint. `scale` multiplies the burn. Values are given as for a
-    Satellite. If `time` is negative, the satellite's state at time 0 is that without its burns.
+    Say when it happens with `time` or `nu`, and what it does with one of `delta_v`, `lambert` and
+    `match_velocity`. The last two are planned once, with every range at its midpoint.
 
-    `nu_from` ("node", "x" or "argp") counts `nu` from a direction other than the periapsis. `lap`
-    ("this", "next" or "either") chooses the pass if the satellite may already be at `nu`.
+    Args:
+        time: When it happens, or a range of times. If that is before 0, the satellite's state at
+            time 0 is the one that it would have without its burns.
+        nu: The true anomaly at which it happens, or a range.
+        delta_v: The change of velocity, as three speeds.
+        frame: The axes of `delta_v`: "inertial", the default, or "rtn" for radial, transverse
+            and normal.
+        lambert: The time of flight of a transfer to the other satellite.
+        match_velocity: Whether the burn gives it the other satellite's velocity.
+        scale: A factor on the burn's size, such as "1 +- 5 %".
+        nu_from: "node", "x" or "argp", to count `nu` from a direction other than the periapsis.
+        lap: "this", "next" or "either": which pass is meant if it may be at `nu` already.
+
+    Example:
+        >>> burn = Burn(time="10 min", delta_v=[0, "0.1 m/s", 0], frame="rtn", scale="1 +- 5 %")
+        >>> print(burn.time, burn.scale, sep=", ")
+        600 s, 0.95 .. 1.05
     """
 
     time: Quantity | None = None
@@ -56,6 +72,9 @@ class Burn:
     lap: str | None = None
 
     def __post_init__(self) -> None:
+        if str(getattr(self.scale, "unit", "")) == "%" and not getattr(self.scale, "shape", ()):
+            raise refusal("scale", self.scale, _AMBIGUOUS_SCALE)
+        store_native(self)
         store(self, _read_trigger(self) | _read_action(self) | {"scale": _read_scale(self.scale)})
 
 
@@ -123,10 +142,9 @@ def _read_word(value: Any, key: str, known: tuple[str, ...]) -> str:
 def _read_scale(value: Any) -> Quantity:
     if not (isinstance(value, str) and "%" in value):
         return read_not_negative(value, NUMBER, "scale")
-    # "5 %" alone could be the size of the burn or its error.
     match = _PERCENT_ERROR.fullmatch(value)
     if match is None:
-        raise refusal("scale", value, 'is ambiguous: write "1 +- 5 %" or "0.95 .. 1.05"')
+        raise refusal("scale", value, _AMBIGUOUS_SCALE)
     with place(f"scale = {quoted(value)}:"):
         percent = quantity(f"100 +- {match['error'].strip()}", NUMBER, "percentage")
     if percent.lo < 0:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.quantities.fields import refusal
+from interval_orbits.base.quantities.fields import read_native, refusal
 from interval_orbits.base.quantities.parsing import Dimension, quantity
 
 Matrix = tuple[tuple[Fraction, ...], ...]
@@ -30,7 +30,7 @@ _SHAPES = {
 
 def read_covariance(value: Any, key: str) -> Matrix:
     """Rows of exact values. Refuses what is not symmetric and positive semidefinite."""
-    rows = value.tolist() if hasattr(value, "tolist") else value
+    rows = read_native(value, key)
     rates = [vector == "velocity" for vector in COVARIANCES[key] for _ in "RTN"]
     size = len(rates)
     if not (_has_length(rows, size) and all(_has_length(row, size) for row in rows)):

@@ -1,5 +1,6 @@
 """Satellites from files and typed ones, brought to one epoch and one frame."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,21 +8,35 @@ from typing import TYPE_CHECKING, Any
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.toml_tables import Table
 from interval_orbits.base.quantities.error_wording import place, quoted
-from interval_orbits.base.quantities.fields import require_text
+from interval_orbits.base.quantities.fields import require_text, store
 from interval_orbits.encounter import satellite_file as files
+from interval_orbits.encounter.ephemeris.samples import Ephemeris
 from interval_orbits.encounter.messages.catalogue import Catalogue
 from interval_orbits.encounter.messages.element_sets.claim_on_sgp4 import sgp4_warnings
 from interval_orbits.encounter.messages.orbit_data import Epoch
 from interval_orbits.encounter.messages.pole import pole_warnings
-from interval_orbits.encounter.problem import Encounter, Satellite
+from interval_orbits.encounter.satellite import Satellite
 
 if TYPE_CHECKING:
     from interval_orbits.encounter.ephemeris.from_file import Followed, Opened
 
 FILE_KEYS = ("file", "object")
+_READ_AT = "_read_at"  # The Epoch that a satellite from a file was brought to. It is not a field.
 
 
-def dated_problem(tables: list[Table], date: object, folder: Path, claim: Any) -> Encounter:
+def epoch_of(satellites: Sequence[Satellite], date: object) -> str:
+    """The date as text. A satellite that has been read from its file cannot move to another."""
+    epoch = files.read_epoch(date)
+    for number, satellite in enumerate(satellites, 1):
+        if (own := getattr(satellite, _READ_AT, epoch)) != epoch:
+            raise InputError(
+                f"satellite {number} was read from its file for the epoch {own.text}, not "
+                f"{epoch.text}: make a new Satellite that names the file"
+            )
+    return epoch.text
+
+
+def dated_problem(tables: list[Table], date: object, folder: Path, claim: Any) -> Any:
     """`claim` about the satellites that have these keys."""
     epoch = None if date is None else files.read_epoch(date)
     origins: list[files.Origin | None] = [None, None]
@@ -55,9 +70,11 @@ def dated_problem(tables: list[Table], date: object, folder: Path, claim: Any) -
                 satellite, remarks = files.satellite_from(
                     origin, others, epoch, frame, window, claim.mu, claim.gravity
                 )
+        if origin or number in paths:
+            store(satellite, {_READ_AT: epoch})
         satellites.append(satellite)
         warnings += [f"satellite {number} ({quoted(satellite.name)}): {text}" for text in remarks]
-    problem = replace(claim, satellites=satellites)
+    problem = replace(claim, satellites=satellites, epoch=epoch.text)
     if any(origins) or len(paths) == 1:
         warnings += pole_warnings(problem, frame, epoch)
     sets = [origin.elements if origin else None for origin in origins]
@@ -71,7 +88,7 @@ def _paths(
     paths = {}
     opened: Opened = {}
     for number, given in enumerate(tables, start=1):
-        if "ephemeris" not in given:
+        if isinstance(given.get("ephemeris"), Ephemeris | None):
             continue
         from interval_orbits.encounter.ephemeris.from_file import read_followed, with_aims
 

@@ -1,145 +1,80 @@
 """Two satellites, and what is claimed of the distance between them."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.notebook_hooks import Displayable
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.fields import (
-    Vector,
     given_fields,
-    read_not_negative,
     read_positive,
-    read_vector,
     refusal,
     require_one,
     require_text,
     store,
+    store_native,
 )
 from interval_orbits.base.quantities.parsing import (
-    ANGLE,
     GRAVITATIONAL_PARAMETER,
-    LENGTH,
-    NUMBER,
-    SPEED,
     TIME,
-    Dimension,
     quantity,
 )
 from interval_orbits.base.quantities.quantity import Quantity
-from interval_orbits.encounter.burn import Burn, read_burns
-from interval_orbits.encounter.covariance import COVARIANCES, Matrix, read_covariance
-from interval_orbits.encounter.ephemeris.keys import read_follower, require_covered
-from interval_orbits.encounter.ephemeris.samples import Ephemeris
+from interval_orbits.encounter.burn import Burn
+from interval_orbits.encounter.covariance import COVARIANCES
+from interval_orbits.encounter.ephemeris.keys import require_covered
 from interval_orbits.encounter.gravity import POINT, read_gravity
+from interval_orbits.encounter.satellite import (
+    ACCELERATION,
+    Satellite,
+    given_keys,
+    has_drag,
+    is_unread,
+    read_bound,
+)
 
-_ELEMENTS = {
-    "p": LENGTH,
-    "a": LENGTH,
-    "period": TIME,
-    "e": NUMBER,
-    "nu": ANGLE,
-    "mean_anomaly": ANGLE,
-    "i": ANGLE,
-    "raan": ANGLE,
-    "argp": ANGLE,
-}
-_STATE = {"position": LENGTH, "velocity": SPEED}
-ACCELERATION = Dimension("an acceleration", ("km/s^2",), "m/s^2")
-_BOUNDS = {"sigma": NUMBER, "unmodelled_acceleration": ACCELERATION}
-_SIZES = ("p", "a", "period")
+__all__ = [
+    "ACCELERATION",
+    "Burn",
+    "Conjunction",
+    "Encounter",
+    "Rendezvous",
+    "Satellite",
+    "has_drag",
+]
 
+_log = logging.getLogger(__name__)
 
-@dataclass(frozen=True)
-class Satellite(Displayable):
-    """A satellite's state at time 0, as elements or as `position` and `velocity`.
-
-    Elements are one of `p`, `a` and `period`; `e`; one of `nu` and `mean_anomaly`; and `i`,
-    `raan` and `argp`, which default to 0. Give each value as in a problem file ("330 +- 0.25
-    deg"), or as a number or a pair (lo, hi) in km, s and rad. It is stored as an exact range.
-    `burns` are in the order in which they happen.
-
-    An exact `position` and `velocity` may each have a covariance, in km^2 and km^2/s^2 and in
-    their own RTN frame. The true one then lies in its ellipsoid of `sigma` standard deviations.
-    In place of the two, `state_covariance` is the 6 by 6 matrix of both, with one ellipsoid.
-    A Probability takes the whole Gaussian, and needs no `sigma`.
-    `drag` is a deceleration against the inertial velocity, of any size in its range at each
-    instant. `unmodelled_acceleration` bounds all forces but the problem's gravity, the drag and
-    the burns. `source` says where the state came from.
-
-    In place of all these, the satellite may follow an `ephemeris`. It is then always within
-    `error` of it: one length, or radial, transverse and normal semi-axes, stored as three.
-    """
-
-    name: str
-    p: Quantity | None = None
-    a: Quantity | None = None
-    period: Quantity | None = None
-    e: Quantity | None = None
-    nu: Quantity | None = None
-    mean_anomaly: Quantity | None = None
-    i: Quantity | None = None
-    raan: Quantity | None = None
-    argp: Quantity | None = None
-    position: Vector | None = None
-    velocity: Vector | None = None
-    burns: tuple[Burn, ...] = ()
-    position_covariance: Matrix | None = None
-    velocity_covariance: Matrix | None = None
-    sigma: Quantity | None = None
-    unmodelled_acceleration: Quantity | None = None
-    source: str | None = None
-    state_covariance: Matrix | None = None
-    drag: Quantity | None = None
-    ephemeris: Ephemeris | None = None
-    error: Vector | None = None
-
-    def __post_init__(self) -> None:
-        require_text(self.name, "name")
-        if self.source is not None:
-            require_text(self.source, "source")
-        if self.ephemeris is not None or self.error is not None:
-            store(self, read_follower(self))
-            return
-        elements, state = given_fields(self, _ELEMENTS), given_fields(self, _STATE)
-        if elements and state:
-            raise InputError(
-                f"{next(iter(elements))} conflicts with {next(iter(state))}: "
-                "give either elements, or position and velocity"
-            )
-        if not elements and not state:
-            raise InputError(
-                "the orbit is missing: give elements (a, e, nu), or position and velocity"
-            )
-        store(self, _read_state(state) if state else _read_elements(elements))
-        store(self, {"burns": read_burns(self.burns, self.name)})
-        for key, value in given_fields(self, _BOUNDS).items():
-            store(self, {key: _read_bound(value, key, _BOUNDS[key])})
-        if self.drag is not None:
-            store(self, {"drag": read_not_negative(self.drag, ACCELERATION, "drag")})
-        covariances = given_fields(self, COVARIANCES)
-        if "state_covariance" in covariances and len(covariances) > 1:
-            raise InputError(
-                f"{next(iter(covariances))} conflicts with state_covariance, which holds it"
-            )
-        for key, value in covariances.items():
-            store(self, {key: read_covariance(value, key)})
-            if not state or not all(x.exact for name in _STATE for x in getattr(self, name)):
-                raise InputError(f"{key} needs a position and a velocity without ranges")
+# What is taken from a file depends on the claim, so the claim is first read about these.
+STAND_INS = (Satellite("", **dict[str, Any](a=1, e=0, nu=0)),) * 2
 
 
 @dataclass(frozen=True)
 class Conjunction(Problem):
-    """The claim that two satellites are more than `farther_than` apart throughout `during`.
+    """The claim that two satellites stay farther apart than a distance.
 
-    Values are given as for a Satellite. `during` may be one instant, and may start before 0.
-    It may also be "forever", which is every time from 0 on. `warnings` are what the reader of its
-    file had to say; `prove` repeats them and keeps them in the certificate. `gravity` is
-    "point" for two-body motion, "J2" for the oblate Earth, or "J4" for J2, J3 and J4.
+    Args:
+        satellites: The two satellites.
+        farther_than: The distance that they must keep.
+        during: The times of the claim, counted from time 0: a range, one instant, or "forever".
+            A range may start before 0.
+        mu: The gravitational parameter. It is the Earth's by default.
+        title: A line that heads the report.
+        gravity: "point" for two-body motion, "J2" for the oblate Earth, or "J4" for J2 to J4.
+        warnings: Remarks that `prove` repeats. Those about the satellites' files are added.
+        epoch: The date of time 0, in UTC unless it has a zone or a scale. It is needed if a
+            satellite names a file.
+
+    Example:
+        >>> low = Satellite("low", a="7000 km", e=0, nu="0 deg")
+        >>> high = Satellite("high", a="7050 km", e=0, nu="0 +- 1 deg")
+        >>> prove(Conjunction([low, high], farther_than="10 km", during="0 .. 2 h")).verdict
+        'safe'
     """
 
     kind: ClassVar[str] = "conjunction"
@@ -152,12 +87,15 @@ class Conjunction(Problem):
     title: str = ""
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     gravity: str = POINT
+    epoch: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
+        store(self, read_dated(self))
         values = {
             "satellites": _with_ellipsoids(self.satellites),
-            "farther_than": _read_bound(self.farther_than, "farther_than"),
+            "farther_than": read_bound(self.farther_than, "farther_than"),
             "during": "forever"
             if _is_forever(self.during)
             else _read_window(self.during, "during"),
@@ -185,10 +123,26 @@ class Conjunction(Problem):
 
 @dataclass(frozen=True)
 class Rendezvous(Problem):
-    """The claim that two satellites are at most `within` apart.
+    """The claim that two satellites are within a distance of each other.
 
-    It is claimed either throughout `during`, or at one instant of `sometime` that is the same for
-    all executions. Values are given as for a Satellite, and `gravity` as for a Conjunction.
+    Args:
+        satellites: The two satellites.
+        within: The greatest distance that is allowed.
+        during: The times throughout which they are that close. Give this or `sometime`.
+        sometime: A range with one instant at which they are that close, whatever the uncertain
+            values are.
+        mu: The gravitational parameter. It is the Earth's by default.
+        title: A line that heads the report.
+        gravity: "point" for two-body motion, "J2" for the oblate Earth, or "J4" for J2 to J4.
+        warnings: Remarks that `prove` repeats. Those about the satellites' files are added.
+        epoch: The date of time 0, in UTC unless it has a zone or a scale. It is needed if a
+            satellite names a file.
+
+    Example:
+        >>> target = Satellite("target", a="7000 km", e=0, nu="0 deg")
+        >>> chaser = Satellite("chaser", a="7000 km", e=0, nu="0.01 deg")
+        >>> prove(Rendezvous([target, chaser], within="2 km", during="0 .. 10 min")).verdict
+        'safe'
     """
 
     kind: ClassVar[str] = "rendezvous"
@@ -202,14 +156,17 @@ class Rendezvous(Problem):
     title: str = ""
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     gravity: str = POINT
+    epoch: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
+        store(self, read_dated(self))
         times = given_fields(self, ("during", "sometime"))
         require_one(times, "during", "sometime")
         values = {
             "satellites": _with_ellipsoids(self.satellites),
-            "within": _read_bound(self.within, "within"),
+            "within": read_bound(self.within, "within"),
             **{key: _read_window(value, key) for key, value in times.items()},
             "mu": read_positive(self.mu, GRAVITATIONAL_PARAMETER, "mu"),
         }
@@ -238,11 +195,6 @@ CLAIM_KEYS = {
 }
 
 
-def has_drag(satellite: Satellite) -> bool:
-    """A drag of exactly 0 is no drag."""
-    return satellite.drag is not None and satellite.drag.hi > 0
-
-
 def bounded(problem: Encounter, last: float, first: float = 0) -> Encounter:
     """A claim for ever cut down to these seconds; any other claim as it is."""
     if problem.during != "forever":
@@ -250,24 +202,26 @@ def bounded(problem: Encounter, last: float, first: float = 0) -> Encounter:
     return replace(problem, during=Quantity(Fraction(first), Fraction(last), "s"))
 
 
-def _read_elements(given: Mapping[str, Any]) -> dict[str, Quantity]:
-    require_one(given, *_SIZES)
-    require_one(given, "e")
-    require_one(given, "nu", "mean_anomaly")
-    values = dict.fromkeys(("i", "raan", "argp"), Quantity(Fraction(0), Fraction(0), "deg"))
-    for key, value in given.items():
-        read = read_positive if key in _SIZES else quantity
-        values[key] = read(value, _ELEMENTS[key], key)
-    if values["e"].lo < 0 or values["e"].hi >= 1:
-        reason = "is out of range: the eccentricity of an ellipse is at least 0 and less than 1"
-        raise refusal("e", given["e"], reason)
-    return values
+def read_dated(problem: Any, claim: Callable[[], Encounter] | None = None) -> dict[str, Any]:
+    """The fields `satellites`, `warnings` and `epoch`, once the files that are named are read.
 
+    `claim` gives the claim about STAND_INS to read them for, if not the problem's own.
+    """
+    pair, warnings = read_pair(problem.satellites), problem.warnings
+    if not isinstance(warnings, list | tuple) or not all(isinstance(x, str) for x in warnings):
+        raise InputError("warnings must be a list of texts")
+    if problem.epoch is None and not any(map(is_unread, pair)):
+        return {"satellites": pair, "warnings": tuple(warnings)}
+    from interval_orbits.encounter.dated_problem import dated_problem, epoch_of
 
-def _read_state(given: Mapping[str, Any]) -> dict[str, tuple[Quantity, ...]]:
-    require_one(given, "position")
-    require_one(given, "velocity")
-    return {key: read_vector(given[key], dimension, key) for key, dimension in _STATE.items()}
+    epoch = None if problem.epoch is None else epoch_of(pair, problem.epoch)
+    if any(map(is_unread, pair)):
+        asked = claim() if claim else replace(problem, satellites=STAND_INS, epoch=None)
+        read = dated_problem([*map(given_keys, pair)], epoch, Path(), asked)
+        for text in read.warnings:
+            _log.warning("warning: %s", text)
+        pair, warnings = read.satellites, [*warnings, *read.warnings]
+    return {"satellites": pair, "warnings": tuple(dict.fromkeys(warnings)), "epoch": epoch}
 
 
 def read_pair(value: Any) -> tuple[Satellite, ...]:
@@ -287,13 +241,6 @@ def _with_ellipsoids(value: Any) -> tuple[Satellite, ...]:
                 f"satellite {number}: {key} needs sigma, the size of its ellipsoid, such as 3"
             )
     return pair
-
-
-def _read_bound(value: Any, key: str, dimension: Dimension = LENGTH) -> Quantity:
-    result = read_not_negative(value, dimension, key)
-    if not result.exact:
-        raise refusal(key, value, "must be one value, not a range")
-    return result
 
 
 def _is_forever(value: Any) -> bool:

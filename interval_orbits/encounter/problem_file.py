@@ -2,16 +2,14 @@
 
 from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.toml_tables import Table
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.base.quantities.fields import check_keys
 from interval_orbits.encounter.burn import Burn
-from interval_orbits.encounter.covariance import COVARIANCES
-from interval_orbits.encounter.ephemeris.keys import NO_EPHEMERIS, conflict
-from interval_orbits.encounter.problem import CLAIM_KEYS, CLASSES, Encounter, Satellite
+from interval_orbits.encounter.problem import CLAIM_KEYS, CLASSES, STAND_INS, Encounter, Satellite
+from interval_orbits.encounter.satellite import names_a_file, require_compatible
 
 _TOP_KEYS = ("kind", "title", "mu", "epoch", "gravity")
 _ANY_CLAIM_KEYS = ("farther_than", "within", "during", "sometime")
@@ -19,27 +17,7 @@ _CLAIM_FORMS = (
     "a conjunction has farther_than and during; a rendezvous has within, and during or sometime"
 )
 _BURN_KEYS = tuple(field.name for field in fields(Burn))
-_FILE_KEYS = ("file", "object")
-_SATELLITE_KEYS = (
-    *(field.name for field in fields(Satellite) if field.name != "burns"),
-    "burn",
-    *_FILE_KEYS,
-)
-_BESIDE_FILE = (
-    *_FILE_KEYS,
-    *COVARIANCES,
-    "name",
-    "burn",
-    "sigma",
-    "unmodelled_acceleration",
-    "drag",
-    "source",
-)
-
-_BESIDE_EPHEMERIS = ("ephemeris", "object", "error", "name", "source")
-
-# What is taken from a file depends on the claim, so the claim is first read about this satellite.
-_STAND_IN = Satellite("", **dict[str, Any](a=1, e=0, nu=0))
+_SATELLITE_KEYS = (*(field.name for field in fields(Satellite) if field.name != "burns"), "burn")
 
 # The usual names of the elements are too far from ours for a spelling match to find.
 _SYNONYMS = {
@@ -86,10 +64,10 @@ def read(table: Table, folder: Path) -> Encounter:
         )
     options = {key: table[key] for key in ("mu", "title", "gravity") if key in table}
     options |= claim
-    if "epoch" in table or any(map(_names_a_file, tables)):
+    if "epoch" in table or any(map(names_a_file, tables)):
         from interval_orbits.encounter.dated_problem import dated_problem
 
-        claimed = problem_class((_STAND_IN, _STAND_IN), **options)
+        claimed = problem_class(STAND_INS, **options)
         return dated_problem(tables, table.get("epoch"), folder, claimed)
     return problem_class([*map(_stated, (1, 2), tables)], **options)
 
@@ -103,25 +81,13 @@ def _satellite_tables(tables: object) -> list[Table]:
     checked = []
     for number, table in enumerate(tables, start=1):
         with place(f"satellite {number}:"):
-            required = () if _names_a_file(table) else ("name",)
+            required = () if names_a_file(table) else ("name",)
             hints = _hints(_SATELLITE_KEYS)
             check_keys(table, required=required, optional=_SATELLITE_KEYS, hints=hints)
-            if "object" in table and not _names_a_file(table):
-                raise InputError("object chooses one of the objects in a file, but file is missing")
-            if "ephemeris" in table:
-                for key in (key for key in table if key not in _BESIDE_EPHEMERIS):
-                    raise conflict(key)
-            elif "error" in table:
-                raise InputError(NO_EPHEMERIS)
-            if "file" in table and (extra := [key for key in table if key not in _BESIDE_FILE]):
-                raise InputError(f"{extra[0]} conflicts with file, which gives the whole orbit")
+            require_compatible(table)
             given = {key: value for key, value in table.items() if key != "burn"}
             checked.append(given | {"burns": _read_burns(table.get("burn", []))})
     return checked
-
-
-def _names_a_file(table: Table) -> bool:
-    return "file" in table or "ephemeris" in table
 
 
 def _stated(number: int, given: Table) -> Satellite:

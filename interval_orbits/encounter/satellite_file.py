@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.read_text import read_text
+from interval_orbits.base.quantities.dates import utc_text
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import require_text
 from interval_orbits.base.quantities.quantity import Quantity
@@ -31,7 +31,7 @@ from interval_orbits.encounter.messages.manoeuvres import flown, with_burns
 from interval_orbits.encounter.messages.orbit_data import DAY, Epoch, ObjectState, parse_epoch
 from interval_orbits.encounter.messages.reading import MAX_MEGABYTES, parse_catalogue
 from interval_orbits.encounter.messages.time_systems import elapsed, tai
-from interval_orbits.encounter.problem import Satellite
+from interval_orbits.encounter.satellite import Satellite
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,11 @@ class Origin:
 
 
 def read_epoch(value: Any) -> Epoch:
-    """The top-level `epoch`: text or a TOML date, in UTC unless it has an offset."""
-    if isinstance(value, datetime) and value.tzinfo:
-        value = value.astimezone(UTC).replace(tzinfo=None)
-    if not isinstance(value, str | date):
-        raise InputError('epoch must be a date and time in UTC, such as "2009-02-10T16:56:00"')
+    """The top-level `epoch`: text or a date, in UTC unless it has an offset or a scale."""
+    with place("epoch"):
+        text = utc_text(value)
     with place("epoch:"):
-        epoch = parse_epoch(value if isinstance(value, str) else value.isoformat())
+        epoch = parse_epoch(text)
         if epoch.in_leap_second:
             tai(epoch)  # Refuses a leap second that never was.
         return epoch
@@ -86,7 +84,7 @@ def require_epoch(epoch: Epoch | None, key: str) -> Epoch:
     if epoch is None:
         raise InputError(
             f'{key} needs the date of time 0: put a line such as epoch = "2009-02-10T16:56:00", '
-            "in UTC, at the top of the problem file"
+            "in UTC, at the top of the problem file, or give the problem that argument"
         )
     return epoch
 

@@ -104,7 +104,7 @@ def _stacked(items: Any, depth: int) -> Bounds:
 def _array_bounds(array: np.ndarray, depth: int) -> Bounds:
     if np.ma.is_masked(array) if type(array) is not np.ndarray else False:
         raise InputError("an interval cannot be made of masked values")
-    if hasattr(array, "unit"):
+    if hasattr(array, "unit") or hasattr(array, "units"):
         raise InputError("give plain numbers in km, s and rad, not quantities with units")
     if array.ndim == 0:
         return bounds(array[()], depth + 1)

@@ -20,11 +20,21 @@ _EXACT_NUMBERS = (str, int, float, Fraction, Decimal)
 
 
 class Interval(Enclosure, Displayable):
-    """An array of closed intervals of reals, with IEEE 1788 set semantics.
+    """A range of real numbers, or an array of ranges, that arithmetic can never slip out of.
 
-    `Interval(x)` encloses x, and `Interval(lo, hi)` all from lo to hi. Each may be a number, a
-    decimal string (meaning its exact value), an Arb ball, an interval, or a list or array of them.
-    Operators and NumPy's functions apply. An empty result has NaN for both bounds.
+    Operators and NumPy's functions apply, and each result contains the exact one for every choice
+    of points. The bounds are `.lo` and `.hi`. As in IEEE 1788, points outside a function's domain
+    are left out, and an empty result has NaN for both bounds. An interval has no unit.
+
+    Args:
+        lo: The lower end, or without `hi` the value to enclose. It may be a number, a decimal in
+            text (meaning its exact value), an Arb ball, an interval, or a list or array of them.
+        hi: The upper end.
+
+    Example:
+        >>> x = Interval(1, 2)
+        >>> print(x * x - 1)
+        [0, 3]
     """
 
     # `_inner` keeps the given ends rounded inward, as only points between those are sure to

@@ -14,9 +14,9 @@ from interval_orbits.numerics.calculus.batch import Batch
 from interval_orbits.numerics.calculus.dual import Dual
 from interval_orbits.numerics.conversion import bounds
 from interval_orbits.numerics.interval import Interval, from_bounds
-from interval_orbits.numerics.operators import Enclosure
 from interval_orbits.numerics.precision import PRECISION_LOCK
 from interval_orbits.numerics.rationals import as_ball
+from interval_orbits.numerics.units import bare_argument
 from interval_orbits.orbits.ball_arrays import as_balls, ball_array, ball_or_fraction, is_wide
 from interval_orbits.orbits.enclosures import on_batch
 
@@ -35,7 +35,7 @@ class Arguments(NamedTuple):
 
 
 def read_arguments(vectors: dict[str, Any], scalars: dict[str, Any]) -> Arguments:
-    given = {name: _unpacked(value) for name, value in (vectors | scalars).items()}
+    given = {key: _unpacked(bare_argument(key, x)) for key, x in (vectors | scalars).items()}
     enclosures = {name: _read(name, value) for name, value in given.items()}
     shape = _batch_shape(enclosures, vectors)
     return Arguments(given, enclosures, shape, set().union(*map(kinds_in, given.values())))
@@ -78,8 +78,7 @@ def _unpacked(value: Any) -> Any:
         return np.stack(value, axis=-1)
     if isinstance(value, arb_mat):
         return value.entries() if 1 in (value.nrows(), value.ncols()) else value.tolist()
-    is_foreign_array = hasattr(value, "__array__") and not isinstance(value, Enclosure | np.generic)
-    return np.asanyarray(value) if is_foreign_array else value
+    return value
 
 
 def _read(name: str, value: Any) -> Any:

@@ -46,15 +46,39 @@ class Elements:
 
 
 def eccentricity_vector(r: Any, v: Any, mu: Any = EARTH_MU_TEXT) -> Any:
-    """Enclose the vector of length e that points to periapsis, on any conic."""
+    """Bound the vector of length e that points to the periapsis, on any conic.
+
+    Args:
+        r: The position in km, with its three components on the last axis.
+        v: The velocity in km/s, likewise.
+        mu: The gravitational parameter, in km^3/s^2. It is the Earth's by default.
+
+    Returns:
+        An `Interval` with the three components on its last axis.
+
+    Example:
+        >>> print(f"{eccentricity_vector([7000, 0, 0], [0, 8, 0])[0]:.4g}")
+        [0.1239, 0.124]
+    """
     return as_vector(enclose(_checked_eccentricity, {"r": r, "v": v}, {"mu": mu}))
 
 
 def elements(r: Any, v: Any, mu: Any = EARTH_MU_TEXT) -> Elements:
-    """Enclose the elements of the state (r, v), on any conic.
+    """Bound the orbital elements of a state, on any conic.
 
-    On an equatorial orbit raan = 0, and on a circular one argp = 0. An angle that the arguments
-    leave undetermined is all of [0, 2 pi].
+    Args:
+        r: The position in km, with its three components on the last axis.
+        v: The velocity in km/s, likewise.
+        mu: The gravitational parameter, in km^3/s^2. It is the Earth's by default.
+
+    Returns:
+        The intervals `.p` and `.a` in km, `.e`, and `.i`, `.raan`, `.argp` and `.nu` in rad. On
+        an equatorial orbit raan is 0, and on a circular one argp is 0. An angle that the
+        arguments leave open is all of 0 to 2 pi.
+
+    Example:
+        >>> print(f"{elements([7000, 0, 0], [0, 7.5, 1]).a:.6g}")
+        [7037.95, 7037.96]
     """
     p, a, e, *angles = enclose(_checked_elements, {"r": r, "v": v}, {"mu": mu})
     if isinstance(e, arb | np.ndarray):
@@ -66,7 +90,25 @@ def elements(r: Any, v: Any, mu: Any = EARTH_MU_TEXT) -> Elements:
 def state(
     p: Any, e: Any, i: Any, raan: Any, argp: Any, nu: Any, mu: Any = EARTH_MU_TEXT
 ) -> tuple[Any, Any]:
-    """Enclose the position and velocity that have these elements, for 0 <= e < 1."""
+    """Bound the position and velocity that have these orbital elements.
+
+    Args:
+        p: The semi-latus rectum, in km.
+        e: The eccentricity, from 0 to below 1.
+        i: The inclination. This and the other angles are in rad.
+        raan: The right ascension of the ascending node.
+        argp: The argument of periapsis.
+        nu: The true anomaly.
+        mu: The gravitational parameter, in km^3/s^2. It is the Earth's by default.
+
+    Returns:
+        The position in km and the velocity in km/s, each an `Interval` around the exact one.
+
+    Example:
+        >>> r, v = state(7000, 0, 0, 0, 0, 0)
+        >>> print(f"{v[1]:.5g}")
+        [7.546, 7.5461]
+    """
     named = {"mu": mu, "p": p, "e": e, "i": i, "raan": raan, "argp": argp, "nu": nu}
     components = enclose(_checked_state, {}, named)
     return as_vector(components[:3]), as_vector(components[3:])

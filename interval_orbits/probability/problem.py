@@ -2,13 +2,19 @@
 
 from copy import copy
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.error_wording import place, quoted
-from interval_orbits.base.quantities.fields import read_positive, refusal, require_text, store
+from interval_orbits.base.quantities.fields import (
+    read_positive,
+    refusal,
+    require_text,
+    store,
+    store_native,
+)
 from interval_orbits.base.quantities.parsing import (
     GRAVITATIONAL_PARAMETER,
     LENGTH,
@@ -18,21 +24,44 @@ from interval_orbits.base.quantities.parsing import (
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.covariance import marginal
 from interval_orbits.encounter.gravity import POINT, read_gravity
-from interval_orbits.encounter.problem import Satellite, read_pair
+from interval_orbits.encounter.problem import (
+    STAND_INS,
+    Conjunction,
+    Satellite,
+    read_dated,
+    read_pair,
+)
+from interval_orbits.encounter.satellite import ACCELERATION, is_unread
 
 CLAIM_KEYS = ("radius", "probability_below")
+INSTANT: dict[str, Any] = {"farther_than": "0 km", "during": "0 s"}
 NO_EPHEMERIS = "a probability cannot take ephemeris: give a state with its covariance"
 
 
 @dataclass(frozen=True)
 class Probability(Problem):
-    """The claim that two satellites pass within `radius` with less than `probability_below`.
+    """The claim that the probability of a collision is below a limit.
 
-    The probability is that of the plane model of a short encounter near time 0. Each satellite
-    has an exact `position` and `velocity`, and a `position_covariance` or a `state_covariance`.
-    A `sigma` has no meaning here, and is dropped. Burns are at negative times, and the claim is
-    for every burn in their ranges. They move a satellite's mean, under `gravity` and its drag,
-    and leave its covariance as stated. The other arguments are as for a Conjunction.
+    The probability is that of a short encounter near time 0, in the encounter plane. Burns are at
+    negative times, and the claim is for every burn in their ranges. A burn moves a satellite's
+    mean and leaves its covariance as stated.
+
+    Args:
+        satellites: Two satellites, each with an exact state and its covariance, or with a `file`
+            that has them. A `sigma` has no meaning here, and is dropped.
+        radius: The hard-body radius of the two together.
+        probability_below: The limit, such as 1e-4.
+        mu: The gravitational parameter. It is the Earth's by default.
+        title: A line that heads the report.
+        gravity: "point" for two-body motion, "J2" for the oblate Earth, or "J4" for J2 to J4.
+        warnings: Remarks that `prove` repeats. Those about the satellites' files are added.
+        epoch: The date of time 0, in UTC unless it has a zone or a scale. It is needed if a
+            satellite names a file.
+
+    Example:
+        >>> pair = load("leo-message.cdm").satellites
+        >>> prove(Probability(pair, radius="20 m", probability_below=0.5)).verdict
+        'safe'
     """
 
     kind: ClassVar[str] = "probability"
@@ -45,9 +74,13 @@ class Probability(Problem):
     gravity: str = POINT
     title: str = ""
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    epoch: Any = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
+        store(self, {"satellites": _whole_gaussians(read_pair(self.satellites))})
+        store(self, read_dated(self, self._at_time_0))
         radius = read_positive(self.radius, LENGTH, "radius")
         limit = quantity(self.probability_below, NUMBER, "probability_below")
         for key, value in zip(CLAIM_KEYS, (radius, limit), strict=True):
@@ -64,6 +97,22 @@ class Probability(Problem):
         }
         store(self, values)
         store(self, {"gravity": read_gravity(self.gravity, self.mu)})
+
+    def _at_time_0(self) -> Conjunction:
+        return Conjunction(STAND_INS, **INSTANT, mu=self.mu, gravity=self.gravity)
+
+
+def _whole_gaussians(pair: tuple[Satellite, ...]) -> tuple[Satellite, ...]:
+    """Files are read as for a conjunction, which needs `sigma` and gives them a default force."""
+    if not any(map(is_unread, pair)):
+        return pair
+    if any(x.ephemeris is not None for x in pair):
+        raise InputError(NO_EPHEMERIS)
+    copies = tuple(map(copy, pair))
+    for x in copies:
+        force = x.unmodelled_acceleration or quantity(0, ACCELERATION, "force")
+        store(x, {"sigma": quantity(1, NUMBER, "sigma"), "unmodelled_acceleration": force})
+    return copies
 
 
 def _admitted(number: int, satellite: Satellite) -> Satellite:

@@ -8,7 +8,7 @@ from interval_orbits.base.files.toml_tables import Table
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.base.quantities.fields import check_keys
 from interval_orbits.encounter import problem_file as two_satellites
-from interval_orbits.probability.problem import CLAIM_KEYS, NO_EPHEMERIS, Probability
+from interval_orbits.probability.problem import CLAIM_KEYS, INSTANT, NO_EPHEMERIS, Probability
 
 _HINTS = {
     **dict.fromkeys(("farther_than", "within", "distance", "hbr"), 'did you mean "radius"?'),
@@ -24,7 +24,7 @@ def read(table: Table, folder: Path) -> Probability:
         raise InputError("radius and probability_below belong in one table headed [claim]")
     with place("claim:"):
         check_keys(claim, required=CLAIM_KEYS, hints=_HINTS)
-    instant = {**table, "kind": "conjunction", "claim": {"farther_than": "0 km", "during": "0 s"}}
+    instant = {**table, "kind": "conjunction", "claim": INSTANT}
     if isinstance(table.get("satellite"), list):
         instant["satellite"] = [_with_covariance(x) for x in table["satellite"]]
     pair = two_satellites.read(instant, folder)
@@ -34,6 +34,7 @@ def read(table: Table, folder: Path) -> Probability:
         gravity=pair.gravity,
         title=pair.title,
         warnings=pair.warnings,
+        epoch=pair.epoch,
         **claim,
     )
 

@@ -16,6 +16,7 @@ from interval_orbits.base.expressions.parser import (
 from interval_orbits.base.expressions.tree import PI, Expression, names_in, substitute
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
 from interval_orbits.base.quantities.fields import read_one_positive, store
+from interval_orbits.base.quantities.foreign import is_of
 from interval_orbits.base.quantities.parsing import LENGTH, NUMBER, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.base.quantities.units import parse_unit
@@ -40,6 +41,8 @@ class Units:
             value = getattr(self, key)
             if isinstance(value, str) and value.strip().isalpha():
                 value = f"1 {value.strip()}"
+            elif is_of(value, "astropy.units", "UnitBase"):
+                value = 1 * value
             store(self, {key: read_one_positive(value, dimension, key)})
 
 

@@ -5,7 +5,13 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.quantities.fields import read_one_positive, read_part, refusal, store
+from interval_orbits.base.quantities.fields import (
+    read_native,
+    read_one_positive,
+    read_part,
+    refusal,
+    store,
+)
 from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension, quantity
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.proximity.conditions import (
@@ -101,14 +107,24 @@ def _shape(value: Any) -> str:
 
 
 def bryson(states: Any, forces: Any, units: Any = None) -> Weights:
-    """Bryson's rule: each weight is one over the square of the greatest tolerable value.
+    """Choose a regulator's weights by Bryson's rule: one over each tolerable value squared.
 
-    `states` has those values for x, y, vx and vy, and `forces` for Fx and Fy, or in three
-    dimensions for x, y, z, vx, vy and vz, and for Fx, Fy and Fz. They are bare numbers in the
-    problem's units. Given those `units`, as in {"length": "m", "time": "min"}, a value may also be
-    a quantity such as "10 N". The result has exact `Q` and `R`, and serves as a mode's `lqr`.
+    Args:
+        states: The greatest tolerable x, y, vx and vy, or x, y, z, vx, vy and vz.
+        forces: The greatest tolerable Fx and Fy, or Fx, Fy and Fz.
+        units: The problem's units, such as {"length": "m", "time": "min"}. Bare numbers are in
+            these. They must be given if a value has a unit, as "10 N" has.
+
+    Returns:
+        Weights with the exact diagonals `.Q` and `.R`, to be a mode's `lqr`.
+
+    Example:
+        >>> weights = bryson([10, 10, 1, 1], ["2 N", "2 N"], {"length": "m", "time": "s"})
+        >>> print(*weights.R)
+        1/4 1/4
     """
-    scale = None if units is None else read_part(Units, units, "units")
+    states, forces = read_native(states, "states"), read_native(forces, "forces")
+    scale = None if units is None else read_part(Units, read_native(units, "units"), "units")
     axes = _axes_of_state(states, "states", "values")
     return Weights(
         _weights(states, STATE[axes], scale, "states"),

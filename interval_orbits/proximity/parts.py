@@ -14,6 +14,7 @@ from interval_orbits.base.quantities.fields import (
     require_one,
     require_text,
     store,
+    store_native,
 )
 from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension, quantity
 from interval_orbits.base.quantities.quantity import Quantity
@@ -70,16 +71,23 @@ class NavigationError:
 
 @dataclass(frozen=True)
 class Mode:
-    """A controller, and the `invariant`: conditions that hold while the chaser is in the mode.
+    """One controller of a chaser. Without `gain`, `lqr` or `sdlq` its thrusters are off.
 
-    The force is `gain` times the state: 2 rows of 4 for (x, y, vx, vy), or 3 rows of 6 for
-    (x, y, z, vx, vy, vz). Or it is that of the regulator for the weights `lqr`:
-    {"Q": ..., "R": ...} or what `bryson` returns. With `sdlq`: {"Q": ..., "R": ..., "period": ...},
-    Q may name the state, and the regulator is designed anew in each period. With none of the three
-    there is no force.
+    Args:
+        invariant: Conditions that hold while the chaser is in this mode.
+        gain: The force is this matrix times the state: 2 rows of 4 for (x, y, vx, vy), or 3 rows
+            of 6 for (x, y, z, vx, vy, vz).
+        lqr: The weights of a linear-quadratic regulator: a dict of the diagonals `Q` and `R`, or
+            what `bryson` returns.
+        sdlq: A dict of `Q`, `R` and `period`, for a regulator that is designed anew in each
+            period. Its `Q` may name the state.
+        setpoint: The position or state to steer to, with units or in the problem's units.
+        force_limit: Each component of the force is clipped to this. It needs a unit, as in "1 N".
 
-    The gain acts on the state less the `setpoint`, a position or a whole state, in quantities or
-    in the problem's units. Each component of the force is clipped to `force_limit`, such as "1 N".
+    Example:
+        >>> hold = Mode("rho <= 100", lqr={"Q": [1, 1, 1, 1], "R": [1, 1]}, force_limit="1 N")
+        >>> print(*hold.invariant)
+        rho <= 100
     """
 
     invariant: tuple[Condition, ...] = ()
@@ -90,6 +98,7 @@ class Mode:
     force_limit: Quantity | None = None
 
     def __post_init__(self) -> None:
+        store_native(self)
         if controllers := given_fields(self, CONTROLLERS):
             require_one(controllers, *controllers)
         elif idle := given_fields(self, ("setpoint", "force_limit")):
@@ -112,10 +121,19 @@ class Mode:
 
 @dataclass(frozen=True)
 class Transition:
-    """A switch from one mode, or from any of several, that may be taken while `guard` holds.
+    """A switch between modes, which may be taken at any time while its guard holds.
 
-    It adds `delta_v` to the velocity: a speed or a range for each axis of the Hill frame, such as
-    "0.1 +- 0.005 m/s". A number is in km/s.
+    Args:
+        from_: The name of the mode that is left, or a list of names.
+        to: The name of the mode that is entered.
+        guard: A condition, or a list of conditions that must all hold.
+        delta_v: An impulse at the switch: a speed or a range for each axis of the Hill frame.
+            A bare number is in km/s.
+
+    Example:
+        >>> abort = Transition(["far", "near"], "coast", guard="t >= 120", delta_v=[0, "-1 m/s"])
+        >>> abort.from_
+        ('far', 'near')
     """
 
     from_: tuple[str, ...]
@@ -124,6 +142,7 @@ class Transition:
     delta_v: tuple[Quantity, ...] | None = None
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.to, "to")
         sources, guard = _read_names(self.from_, "from"), read_conditions(self.guard, "guard")
         store(self, {"from_": sources, "guard": guard})
@@ -133,10 +152,19 @@ class Transition:
 
 @dataclass(frozen=True)
 class Claim:
-    """In these `modes`, `always` all of some conditions hold, or `never` all of them at once.
+    """What is claimed of a chaser while it is in some modes. Give one of the three kinds.
 
-    Or every execution `eventually` meets all of them, at one instant in these modes before the
-    horizon. With no condition, that is to reach one of the modes.
+    Args:
+        modes: The name of a mode, or a list of names.
+        always: Conditions that all hold at every instant.
+        never: Conditions that at no instant all hold together.
+        eventually: Conditions that every flight meets together at some instant before the
+            horizon. An empty list claims only that one of the modes is reached.
+
+    Example:
+        >>> keep_out = Claim("coast", never=["abs(x) <= 5", "abs(y) <= 5"])
+        >>> len(keep_out.never)
+        2
     """
 
     modes: tuple[str, ...]
@@ -145,6 +173,7 @@ class Claim:
     eventually: tuple[Condition, ...] | None = None
 
     def __post_init__(self) -> None:
+        store_native(self)
         given = given_fields(self, CLAIM_KEYS)
         if not given:
             raise InputError("always or never is missing, or eventually for a goal")

@@ -16,6 +16,7 @@ from interval_orbits.base.quantities.fields import (
     require_one,
     require_text,
     store,
+    store_native,
 )
 from interval_orbits.base.quantities.parsing import (
     ANGULAR_RATE,
@@ -63,15 +64,40 @@ _ACCELERATION = Dimension("an acceleration", ("km/s^2",), "m/s^2")
 
 @dataclass(frozen=True, kw_only=True)
 class Proximity(Problem):
-    """Named claims about a chaser in its target's Hill frame. Values are as in a problem file.
+    """Claims about a chaser under switched feedback, in the Hill frame of its target.
 
-    `modes` and `claims` are by name. Each part is a Mode, Transition or Claim, or a dict with the
-    file's keys, as `units` and `initial` are. A quantity given as a number is in km, s and kg;
-    gains, weights and conditions are in `units`. The time and the fuel are bounded at the first
-    instant at which the inequality `arrival` holds.
+    A bare number is in km, s and kg, but gains, weights and conditions are in `units`. A mode,
+    transition or claim may also be a dict with the keys of a problem file.
 
-    `disturbance` bounds the size of all other acceleration, and `navigation_error`,
-    {"position": ..., "velocity": ...}, the error in each component that a controller sees.
+    Args:
+        dynamics: "nonlinear", or "cwh" for the linear Clohessy-Wiltshire equations.
+        mass: The chaser's mass, or a range.
+        horizon: How long the claims must hold.
+        units: The units of gains and conditions, such as {"length": "m", "time": "min"}.
+        initial: A dict of the first `mode` and the ranges of `x`, `y`, `vx` and `vy`. With `z`
+            and `vz` the problem has three dimensions.
+        modes: Each `Mode`, by name.
+        claims: Each `Claim`, by name.
+        transitions: The switches between the modes.
+        arrival: An inequality. The time and the fuel until it first holds are bounded.
+        orbit_radius: The radius of the target's circular orbit.
+        mean_motion: Its angular rate, in place of the radius. This is for "cwh" only.
+        mu: The gravitational parameter. It is the Earth's by default.
+        title: A line that heads the report.
+        disturbance: A bound on the size of all other acceleration.
+        navigation_error: A dict of the greatest error in each component of the `position` and
+            the `velocity` that a controller sees.
+
+    Example:
+        >>> drift = Proximity(
+        ...     dynamics="cwh", orbit_radius="7000 km", mass="500 kg", horizon="5 min",
+        ...     units={"length": "m", "time": "s"},
+        ...     initial={"mode": "coast", "x": 0, "y": "-100 +- 1 m", "vx": 0, "vy": 0},
+        ...     modes={"coast": Mode()},
+        ...     claims={"clear": Claim("coast", always="y <= -50")},
+        ... )
+        >>> prove(drift).verdict
+        'safe'
     """
 
     kind: ClassVar[str] = "proximity"
@@ -93,6 +119,7 @@ class Proximity(Problem):
     navigation_error: NavigationError | None = None
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
         store(self, _read_physics(self))
         store(self, _read_errors(self))

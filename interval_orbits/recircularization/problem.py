@@ -12,6 +12,7 @@ from interval_orbits.base.quantities.fields import (
     refusal,
     require_text,
     store,
+    store_native,
 )
 from interval_orbits.base.quantities.parsing import (
     GRAVITATIONAL_PARAMETER,
@@ -27,11 +28,22 @@ _NO_ERROR = Quantity(Fraction(0), Fraction(0), "km/s")
 
 @dataclass(frozen=True)
 class Recircularization(Problem):
-    """The claim that the eccentricity is at most `max_eccentricity`, for every number of orbits.
+    """The claim that a controller keeps an orbit nearly round against drag, for ever.
 
-    The orbit starts circular, at any one `radius` in its range. Once per orbit, at that radius,
-    the controller burns if the worst loss would break the bound, and misses circular speed by up
-    to `burn_error` either way. Then the speed falls by any amount in `drag_per_orbit`.
+    The orbit starts circular. Once per orbit the controller burns back to circular speed if the
+    worst loss to drag would break the bound. Then drag takes some speed away.
+
+    Args:
+        radius: The distance from the centre of the Earth, or a range.
+        drag_per_orbit: The range of the speed that is lost in one orbit.
+        max_eccentricity: The bound on the eccentricity.
+        burn_error: The most by which a burn misses circular speed, either way.
+        mu: The gravitational parameter. It is the Earth's by default.
+        title: A line that heads the report.
+
+    Example:
+        >>> prove(Recircularization("6700 km", "0 .. 0.2 m/s", max_eccentricity=1e-4)).verdict
+        'safe'
     """
 
     kind: ClassVar[str] = "recircularization"
@@ -44,6 +56,7 @@ class Recircularization(Problem):
     title: str = ""
 
     def __post_init__(self) -> None:
+        store_native(self)
         require_text(self.title, "title")
         bound = quantity(self.max_eccentricity, NUMBER, "max_eccentricity")
         if not bound.exact:

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.dates import utc_text
 from interval_orbits.base.quantities.error_wording import place
-from interval_orbits.base.quantities.fields import read_one_positive
+from interval_orbits.base.quantities.fields import read_native, read_one_positive
 from interval_orbits.base.quantities.parsing import LENGTH, TIME
 from interval_orbits.common.proof_pieces import up
 from interval_orbits.encounter.messages.orbit_data import DAY, Epoch, parse_epoch
@@ -58,8 +59,6 @@ class Request:
 def read_request(start: Any, duration: Any, distance: Any) -> Request:
     with place("the start:"):
         epoch = _epoch(start)
-    if isinstance(duration, timedelta):
-        duration = Fraction(duration // timedelta(microseconds=1), 10**6)
     seconds = read_one_positive(duration, TIME, "the duration").lo
     if seconds > MAX_DAYS * DAY:
         raise InputError(f"the duration is past the limit of {MAX_DAYS} days")
@@ -70,14 +69,11 @@ def read_request(start: Any, duration: Any, distance: Any) -> Request:
             "the window holds a leap second, which SGP4 does not count: screen the times "
             "before it and after it in two runs"
         )
-    return Request(epoch, seconds, _axes(distance))
+    return Request(epoch, seconds, _axes(read_native(distance, "the distance")))
 
 
 def _epoch(start: Any) -> Epoch:
-    if isinstance(start, datetime):
-        start = (start.astimezone(UTC) if start.tzinfo else start).isoformat()
-    if not isinstance(start, str):
-        raise InputError('give a date in UTC, such as "2022-08-10T00:00:00"')
+    start = utc_text(start)
     if start.strip().startswith(("9998", "9999")):
         raise InputError("the window must end within the calendar")
     return parse_epoch(start)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.table import Table
 from interval_orbits.encounter.ephemeris.sgp4_sampling import STALE_DAYS
 from interval_orbits.encounter.messages.orbit_data import DAY
 from interval_orbits.screening.kernels.tracks import Passes
@@ -57,8 +58,8 @@ class Pass:
 class Screening:
     """The passes in order of time, and all that was not screened throughout."""
 
-    passes: tuple[Pass, ...]
-    left_out: tuple[Omission, ...]
+    passes: Table[Pass]
+    left_out: Table[Omission]
     screened: int  # Objects, for all of the window or a part.
     stale: int  # Of those, the ones with a stale element set.
     warnings: tuple[str, ...]
@@ -163,9 +164,10 @@ def screening_of(
     ages = np.maximum(abs(fleet.epochs), abs(plan.end - fleet.epochs))
     stale = int(np.sum((ages > STALE_DAYS * DAY) & (first <= plan.end) & (last >= 0)))
     screened = len(bodies) - sum(omission.kind == "failed" for omission in omissions)
-    left_out = (*omissions, *loaded.omissions)
+    left_out = Table.of(Omission, (*omissions, *loaded.omissions))
+    table = Table.of(Pass, passes, dates=("time",))
     notes = _notes(bodies, None if plan.primary is None else bodies[plan.primary])
-    return Screening(tuple(passes), left_out, screened, stale, notes, request, plan, bodies)
+    return Screening(table, left_out, screened, stale, notes, request, plan, bodies)
 
 
 def _notes(bodies: list[Body], primary: Body | None) -> tuple[str, ...]:

@@ -18,7 +18,15 @@ class Conclusion:
 class DisagreementError(RuntimeError):
     """A simulation contradicts a proof that the checker accepted, so there is no verdict.
 
-    One of the two has a bug. The message gives the figure of each.
+    One of the two has a bug. It is a `RuntimeError`, and its message gives the figure of each.
+
+    Example:
+        >>> try:
+        ...     verdict = prove(load("recircularization.toml")).verdict
+        ... except DisagreementError:
+        ...     verdict = "report a bug"
+        >>> verdict
+        'safe'
     """
 
 

@@ -98,9 +98,9 @@ def test_a_timedelta64_is_a_time_or_is_refused(duration):
         lambda: replace(problem, farther_than=duration),
         lambda: Interval(duration),
         lambda: Interval(np.array([duration])),
-        lambda: propagate((7000, 0, 0), (0, 7.6, 0), duration),
+        lambda: propagate((7000, 0, 0), (0, 7.6, 0), 1, mu=duration),
     ):
-        with pytest.raises(InputError, match="timedelta64"):
+        with pytest.raises(InputError, match="timedelta64|wrong unit"):
             misuse()
 
 

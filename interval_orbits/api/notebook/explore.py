@@ -55,10 +55,20 @@ class Proof(Pictured):
 
 
 def explore(certificate: Any) -> Proof:
-    """Check a certificate, given as a path, a dict or a result, and open its proof.
+    """Check a certificate, and open its proof to look at the pieces.
 
-    The view has `.pieces`, `.rules`, `.thinnest`, `.at(time=...)` and `.figure()`. An invalid
-    certificate raises InputError.
+    Args:
+        certificate: The name of its file, its content as a dict, or a result that has one. An
+            invalid certificate raises `InputError`.
+
+    Returns:
+        The proof. It has the table `.pieces`, the count of pieces for each of its `.rules`, the
+        `.thinnest` margin, the pieces `.at(time)`, and a `.figure()`.
+
+    Example:
+        >>> proof = explore(prove(load("terra-iridium33-debris.toml")))
+        >>> proof.verdict, proof.thinnest.margin > 0
+        ('safe', True)
     """
     with recording() as verified:
         report = check(certificate)

@@ -34,6 +34,7 @@ from interval_orbits.automata.formats.writing import (
 from interval_orbits.automata.hybridize.hybridize import Model
 from interval_orbits.automata.model.automaton import Constraints
 from interval_orbits.automata.problem import Flow
+from interval_orbits.base.arguments import read_path, read_timeout
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.files.atomic_write import require_writable
 from interval_orbits.base.files.read_text import FilePath
@@ -41,6 +42,7 @@ from interval_orbits.base.gc_pause import without_collection
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.quantities.error_wording import place
+from interval_orbits.base.table import Table
 from interval_orbits.common.result import warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.problem import Encounter
@@ -97,14 +99,14 @@ class Audited(Pictured):
         return {"model": list(matching.unmatched), "against": list(matching.missing)}
 
     @property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> Table[Finding]:
         """Largest first, with the rounding-sized ones last."""
-        return tuple(finding for _, finding in self._survey.findings)
+        return Table.of(Finding, (finding for _, finding in self._survey.findings))
 
     @property
-    def slack(self) -> tuple[Slack, ...]:
+    def slack(self) -> Table[Slack]:
         """For each rate of each location whose flow is sound."""
-        return tuple(slack for _, slack in self._survey.slacks)
+        return Table.of(Slack, (slack for _, slack in self._survey.slacks))
 
     @cached_property
     @isolated()
@@ -121,13 +123,14 @@ class Audited(Pictured):
         return survey(self._judgement.audit, claimed, self._extremes, unsettled)
 
     @isolated()
-    def repair(self, path: FilePath, *, timeout: float = 300.0) -> Repair:
+    def repair(self, path: FilePath, *, timeout: Any = 300.0) -> Repair:
         """Write the model with its bounds on rates widened until it passes the same audit.
 
         The suffix picks the format. If it cannot be made to pass, UndecidedError says why, and
         nothing is written.
         """
-        path, case = Path(path), self._judgement.case
+        path, case = Path(read_path(path, "path")), self._judgement.case
+        timeout = read_timeout(timeout)
         require_writable(repair_paths(path), self._inputs)
         as_table = _is_table(path)
         if as_table and any(x.transitions or x.initial for x in case.network.automata):

@@ -17,12 +17,21 @@ from interval_orbits.automata.formats.writing import (
 from interval_orbits.automata.hybridize.accuracy import Accuracy, accuracy, summary
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.problem import Flow
+from interval_orbits.base.arguments import (
+    read_path,
+    read_timeout,
+    require_flag,
+    require_progress,
+    require_type,
+)
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.files.atomic_write import replacing, require_writable
 from interval_orbits.base.files.certificate_file import write_certificate
 from interval_orbits.base.files.read_text import FilePath
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.notebook_hooks import Pictured
+from interval_orbits.base.quantities.fields import read_native
+from interval_orbits.base.table import Table, data_frame
 from interval_orbits.common.search_options import Progress
 from interval_orbits.encounter.problem import Encounter
 
@@ -30,6 +39,14 @@ FORMS = ("product", "compositional")
 
 # A format whose numbers are coarser than this gets irrational ends with only that many digits.
 _FINE_GRAIN, _SHORT_DIGITS = 1e-9, 5
+
+
+class Boxes(list[dict[str, Any]]):
+    """Each box has an Interval for every variable."""
+
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame with the columns x_lo and x_hi for each variable x."""
+        return data_frame(self)
 
 
 @dataclass(frozen=True)
@@ -57,16 +74,16 @@ class Model(Pictured):
 
     @cached_property
     @isolated()
-    def report(self) -> tuple[Accuracy, ...]:
-        return accuracy(self.components)
+    def report(self) -> Table[Accuracy]:
+        return Table.of(Accuracy, accuracy(self.components))
 
     @isolated()
-    def reach(self, time: Any) -> list[dict[str, Any]]:
+    def reach(self, time: Any) -> Boxes:
         """Boxes, each an Interval for every variable, that hold all executions at this time.
 
         An execution of a flow starts at time 0, and is followed while it stays in the domain.
         """
-        return self._reach(time)
+        return Boxes(self._reach(time))
 
     @cached_property
     def _reach(self) -> Callable[[Any], list[dict[str, Any]]]:
@@ -80,7 +97,7 @@ class Model(Pictured):
         path: FilePath,
         *,
         equations: bool = False,
-        timeout: float = 300.0,
+        timeout: Any = 300.0,
         progress: Progress | None = None,
     ) -> "Model":
         """Write the model, rounded for the format that the suffix names, and `PATH.cert.json`.
@@ -94,7 +111,9 @@ class Model(Pictured):
         from interval_orbits.automata.prover.certify_model import certify_model
         from interval_orbits.common.result import warned
 
-        path = Path(path)
+        path, timeout = Path(read_path(path, "path")), read_timeout(timeout)
+        require_flag(equations, "equations")
+        require_progress(progress)
         files = output_paths(path)
         require_writable(files, ())
         require_spelling(path, equations)
@@ -144,12 +163,25 @@ def hybridize(
     form: str = "product",
     boxes: int | None = None,
 ) -> Model:
-    """Abstract a flow, a conjunction or a rendezvous to a hybrid automaton with linear dynamics.
+    """Build a hybrid automaton with linear dynamics that holds every behaviour of a system.
 
-    `cell` is the greatest side of a cell; or `error` is the greatest distance between the two
-    bounds on a rate, and the cells adapt to it. `dynamics` is "rectangular" or "affine". `form` is
-    "product", for one automaton, or "compositional", for one for each satellite. `boxes` is the
-    most that the forbidden set may have, even if it must then take in states that are reachable.
+    Args:
+        problem: A `Flow`, a `Conjunction` or a `Rendezvous`.
+        cell: The greatest side of a cell, or a dict with one for each variable.
+        error: The greatest gap between the two bounds on a rate. The cells adapt to it.
+        dynamics: "rectangular" or "affine".
+        form: "product" for one automaton, or "compositional" for one for each satellite.
+        boxes: The most boxes that the forbidden set may have, even if it must then take in
+            states that can be reached.
+
+    Returns:
+        A model. `.write(path)` proves it sound and saves it, `.reach(time)` gives boxes around
+        its states at a time, and the table `.report` says how tight each bound is.
+
+    Example:
+        >>> decay = Flow({"x": "-x"}, domain={"x": "0 .. 1"}, initial={"x": 1})
+        >>> len(hybridize(decay, cell=0.25).report)
+        4
     """
     if not isinstance(problem, Flow | Encounter):
         raise InputError("hybridize needs a flow, a conjunction or a rendezvous, as load returns")
@@ -157,6 +189,10 @@ def hybridize(
         from interval_orbits.encounter.prover.preconditions import require_plain
 
         require_plain(problem)
+    require_type(form, str, "form", " or ".join(FORMS))
+    require_type(dynamics, str, "dynamics", "rectangular or affine")
+    cell, error = read_native(cell, "cell"), read_native(error, "error")
+    boxes = read_native(boxes, "boxes")
     if form not in FORMS:
         raise InputError(f"form must be {' or '.join(FORMS)}, not {form!r}")
     if boxes is not None and (not isinstance(boxes, Integral) or boxes is True or boxes < 1):

@@ -6,6 +6,7 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
+from interval_orbits.base.quantities.foreign import native
 from interval_orbits.base.quantities.parsing import Dimension, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 
@@ -19,6 +20,18 @@ def given_fields(frozen: object, keys: Iterable[str]) -> dict[str, Any]:
 def store(frozen: object, values: Mapping[str, Any]) -> None:
     for key, value in values.items():
         object.__setattr__(frozen, key, value)
+
+
+def read_native(value: Any, key: str) -> Any:
+    with place(key):
+        return native(value)
+
+
+def store_native(frozen: Any) -> None:
+    """Put each field in our own types, so that no later step can drop a unit or recurse."""
+    for key, value in list(vars(frozen).items()):
+        if value is not None and type(value) not in (str, Quantity):
+            object.__setattr__(frozen, key, read_native(value, key.removesuffix("_")))
 
 
 def require_text(value: Any, key: str) -> None:

@@ -11,7 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.dates import is_date
 from interval_orbits.base.quantities.error_wording import place, quoted
+from interval_orbits.base.quantities.foreign import native
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.base.quantities.units import Unit, parse_unit
 
@@ -39,10 +41,6 @@ MASS = Dimension("a mass", ("kg",), "kg")
 FORCE = Dimension("a force", ("kg*km/s^2",), "N")
 GRAVITATIONAL_PARAMETER = Dimension("a gravitational parameter", ("km^3/s^2",), "km^3/s^2")
 
-_SECONDS_IN_TICK = {
-    **{tick: Fraction(s) for tick, s in {"W": 604_800, "D": 86_400, "h": 3600, "m": 60}.items()},
-    **{tick: Fraction(1, 1000**k) for k, tick in enumerate(("s", "ms", "us", "ns", "ps", "fs"))},
-}
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | dict.fromkeys("\u00ba\u02da", "°")
@@ -62,11 +60,12 @@ _FORMS = 'write one value, "VALUE +- ERROR" or "LOW .. HIGH"'
 def quantity(value: Any, dimension: Dimension, key: str) -> Quantity:
     """Read the value of `key`: text, a Quantity, a number, a pair (lo, hi) or one Interval.
 
+    It may also be a duration or an astropy quantity.
     Text needs its unit. Numbers are in km, s and rad, and a float means the decimal that Python
     prints for it, so that 0.1 is one tenth here as in a file.
     """
     with place(f"{key} = {quoted(value)}" if isinstance(value, str) else key):
-        result = _convert(value, dimension)
+        result = _convert(native(value), dimension)
         # Refuse now what a certificate could not state.
         number_text(result.lo)
         if result.hi is not result.lo:
@@ -76,10 +75,10 @@ def quantity(value: Any, dimension: Dimension, key: str) -> Quantity:
 
 def _convert(value: Any, dimension: Dimension) -> Quantity:
     if isinstance(value, Quantity):
-        unit = parse_unit(value.unit)
-        _require_dimension(unit, dimension, "1")
-        if unit.size == 1 and unit.name == value.unit:
+        if value.unit in dimension.units:
             return value
+        unit = parse_unit(value.unit.removeprefix("1"))
+        _require_dimension(unit, dimension, "1")
         return Quantity(value.lo * unit.size, value.hi * unit.size, unit.name)
     if isinstance(value, str):
         return _parse(value, dimension)
@@ -99,8 +98,9 @@ def _convert(value: Any, dimension: Dimension) -> Quantity:
 
 
 def _number(value: Any, dimension: Dimension) -> Fraction:
-    if getattr(getattr(value, "dtype", None), "kind", None) == "m":  # NumPy calls it an integer.
-        return _seconds(value, dimension)
+    if is_date(value):
+        cure = ": subtract the date of time 0" * (dimension.units == TIME.units)
+        raise InputError(f"must be {dimension.noun}, not a date{cure}")
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Decimal):
@@ -108,18 +108,6 @@ def _number(value: Any, dimension: Dimension) -> Fraction:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return _exact(Decimal(repr(float(value))))
     raise InputError(f"must be {dimension.noun}, not a value of type {type(value).__name__}")
-
-
-def _seconds(duration: Any, dimension: Dimension) -> Fraction:
-    """The exact length of NumPy's timedelta64."""
-    import numpy as np
-
-    if dimension.units != TIME.units or np.ndim(duration):
-        raise InputError(f"must be {dimension.noun}, not a value of type {duration.dtype}")
-    tick, count = np.datetime_data(duration.dtype)
-    if tick not in _SECONDS_IN_TICK or np.isnat(duration):
-        raise InputError(f"is {duration!r}, which is no fixed number of seconds")
-    return int(duration.astype(np.int64)) * count * _SECONDS_IN_TICK[tick]
 
 
 def _exact(x: Decimal) -> Fraction:

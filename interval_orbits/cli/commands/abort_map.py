@@ -22,12 +22,10 @@ from interval_orbits.cli.batch.run import all_cores, outcomes
 from interval_orbits.cli.status import Status
 from interval_orbits.common.plot_files import save
 from interval_orbits.proximity.abort_map.missions import Cell, mission
-from interval_orbits.proximity.abort_map.search import Finding, cells, latest_abort
+from interval_orbits.proximity.abort_map.search import MOST_CELLS, Finding, cells, latest_abort
 from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.plots.units import unit
 from interval_orbits.proximity.problem import Proximity
-
-MOST_CELLS = 300  # Along a side.
 
 
 def run(arguments: Namespace) -> Status:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from interval_orbits.base.arguments import require_flag
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, TIME, Dimension, quantity
@@ -33,23 +34,33 @@ def distance_set(
     time: Any = None,
     true_anomaly: bool = False,
 ) -> Paving:
-    """Pave the pairs of angles at which the two orbits are at most `distance` apart.
+    """Find the pairs of angles, one on each orbit, at which two satellites would be close.
 
-    The result has `.inner` and `.outer`: intervals of shape (n, 2), in radians from 0 to 2 pi.
-    In an inner box the orbits are that close for all values of the uncertain inputs; outside the
-    outer boxes they are that close for none. `time` only chooses the orbits: all that some
-    execution may be on then, by default at the end of the claim's times.
+    A satellite's angle is its true anomaly if it is given by elements, and is counted from its
+    position at time 0 if it is given by a state. The angle runs on through burns.
 
-    A satellite's angle is its true anomaly if it is given by elements, and is measured from its
-    position at time 0 if by a state. It runs on through burns, so a later orbit has its periapsis
-    at its own angle omega. With `true_anomaly`, it is counted from that periapsis instead.
+    Args:
+        problem: A conjunction or a rendezvous.
+        distance: How close counts. It is the claim's distance by default.
+        resolution: An angle. Boxes that are undecided are halved until no wider than this.
+        time: Chooses the orbits: all that the satellites may be on then. By default it is the
+            end of the claim's times.
+        true_anomaly: Whether to count the angle after a burn from the new orbit's periapsis.
 
-    `distance` defaults to that of the claim. Undecided boxes are halved until no wider than
-    `resolution`. These and `time` are text with a unit, or numbers in km, rad and s.
+    Returns:
+        The boxes `.inner` and `.outer`, as intervals of shape (n, 2) in rad from 0 to 2 pi. In an
+        inner box the orbits are that close for all the uncertain values. Outside the outer boxes
+        they are that close for none.
+
+    Example:
+        >>> close = distance_set(load("fm2012-figure3.toml"), resolution="5 deg")
+        >>> len(close.outer) > 0
+        True
     """
     if not isinstance(problem, Encounter):
         raise InputError("distance_set needs a problem, such as load(path) returns")
     require_two_body(problem, "distance_set")
+    require_flag(true_anomaly, "true_anomaly")
     limit = problem.distance if distance is None else _one_value(distance, LENGTH, "distance")
     depth = _depth(_one_value(resolution, ANGLE, "resolution"))
     end = bounded(problem, 10**30).window.hi  # For ever, the final orbits.

@@ -13,6 +13,7 @@ from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.read_text import read_text
 from interval_orbits.base.quantities.fields import Vector, require_text
 from interval_orbits.base.quantities.quantity import Quantity
+from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.ephemeris.keys import read_error
 from interval_orbits.encounter.ephemeris.oem import OemObject, oem_objects
 from interval_orbits.encounter.ephemeris.plausibility import track_warnings
@@ -31,7 +32,7 @@ from interval_orbits.encounter.messages.frames import Frame, frame_named
 from interval_orbits.encounter.messages.orbit_data import DAY, Epoch
 from interval_orbits.encounter.messages.reading import MAX_MEGABYTES, is_message, parse_catalogue
 from interval_orbits.encounter.messages.syntax.oem_segments import is_oem
-from interval_orbits.encounter.problem import Burn, Satellite
+from interval_orbits.encounter.satellite import Satellite
 from interval_orbits.encounter.satellite_file import decay_warnings, path_of
 
 # Computed samples are rounded to these parts of a km and of a km/s, and a widened error up to a mm.

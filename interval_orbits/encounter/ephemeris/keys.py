@@ -9,7 +9,7 @@ from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.fields import Vector, read_not_negative, refusal
 from interval_orbits.base.quantities.parsing import LENGTH
 from interval_orbits.base.quantities.quantity import Quantity
-from interval_orbits.encounter.ephemeris.samples import Ephemeris, first_gap
+from interval_orbits.encounter.ephemeris.samples import first_gap
 
 NO_EPHEMERIS = "error is the distance from an ephemeris, but ephemeris is missing"
 
@@ -29,11 +29,9 @@ def read_follower(satellite: Any) -> dict[str, Any]:
     """The fields to store in a Satellite that has `ephemeris` or `error`."""
     if satellite.ephemeris is None:
         raise InputError(NO_EPHEMERIS)
-    if not isinstance(satellite.ephemeris, Ephemeris):
-        raise InputError("ephemeris must be an Ephemeris; only a problem file can name a file")
     for key in (field.name for field in fields(satellite)):
         value = getattr(satellite, key)
-        if key not in _BESIDE_EPHEMERIS and value is not None and (key != "burns" or value):
+        if key not in _BESIDE_EPHEMERIS and value not in (None, (), []):
             raise conflict(key.removesuffix("s"))
     return {"error": read_error(satellite.error), "burns": ()}
 

@@ -13,7 +13,7 @@ from flint import arb, ctx
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.earth import EARTH_RADIUS
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
-from interval_orbits.base.quantities.fields import read_positive
+from interval_orbits.base.quantities.fields import read_native, read_positive
 from interval_orbits.base.quantities.parsing import SPEED, TIME
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.encounter.flight.arcs import about_the_earth
@@ -67,11 +67,25 @@ def least_delta_v(
     burn: int | None = None,
     tolerance: Any = "1 mm/s",
 ) -> Plan:
-    """Enclose the least nominal delta-v of a `lambert` burn over a range of times of flight.
+    """Find the time of flight that makes a `lambert` burn cheapest, and bound its delta-v.
 
-    The burn is the first such, unless `satellite` (a number from 1, or a name) or `burn` says
-    otherwise. The range is by default the burn's own. If the enclosure cannot be made as narrow
-    as `tolerance`, `UndecidedError` is raised, and its `.value` holds the bounds reached.
+    Args:
+        problem: A conjunction or a rendezvous with such a burn. Its ranges are at their midpoints.
+        time_of_flight: The range to search. It is the burn's own by default.
+        satellite: Whose burn: a name, 1 or 2. By default it is the first that has such a burn.
+        burn: Which of its burns, counted from 1.
+        tolerance: How closely to bound the delta-v. If that cannot be met, `UndecidedError` is
+            raised, and its `.value` has the bounds reached.
+
+    Returns:
+        A plan with the `Interval` `.delta_v` in km/s, the `.time_of_flight` in seconds, and the
+        numbers of the `.satellite` and the `.burn`.
+
+    Example:
+        >>> problem = load("fm2012-table1-row1.toml")
+        >>> plan = least_delta_v(problem, "2990 .. 3010 s", tolerance="1 m/s")
+        >>> bool(plan.delta_v.width <= 0.001)
+        True
     """
     index, number = _choose_burn(problem, satellite, burn)
     allowed = read_positive(tolerance, SPEED, "tolerance")
@@ -105,14 +119,15 @@ def _choose_burn(problem: Encounter, satellite: Any, burn: Any) -> tuple[int, in
     if not isinstance(problem, Conjunction | Rendezvous):
         raise InputError("the problem must be a conjunction or a rendezvous, as from load(path)")
     require_two_body(problem, "the search for the least delta-v (plan, least_delta_v)")
+    satellite, burn = read_native(satellite, "satellite"), read_native(burn, "burn")
     names = [one.name for one in problem.satellites]
     if isinstance(satellite, str):
         if satellite not in names:
             raise InputError(f"no satellite is {quoted(satellite)}{suggestion(satellite, names)}")
         satellite = names.index(satellite) + 1
-    if isinstance(satellite, bool) or satellite not in (None, 1, 2):
+    if type(satellite) not in (int, float, type(None)) or satellite not in (None, 1, 2):
         raise InputError(f"satellite must be 1, 2 or a name, not {satellite!r}")
-    if isinstance(burn, bool | np.timedelta64) or not isinstance(burn, int | np.integer | None):
+    if isinstance(burn, bool) or not isinstance(burn, int | None):
         raise InputError(f"burn must be a whole number, counted from 1, not {burn!r}")
     planned = [
         (index, number)

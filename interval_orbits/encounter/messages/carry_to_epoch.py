@@ -11,7 +11,7 @@ from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.gravity import POINT
 from interval_orbits.encounter.messages.frames import widened
-from interval_orbits.encounter.problem import Satellite, has_drag
+from interval_orbits.encounter.satellite import Satellite, has_drag
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.orbits.elements import elements
 from interval_orbits.orbits.propagation import propagate

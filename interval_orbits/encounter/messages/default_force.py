@@ -8,6 +8,7 @@ from copy import copy
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
+from typing import Any
 
 from interval_orbits.base.quantities.earth import EARTH_MU, EARTH_RADIUS
 from interval_orbits.base.quantities.fields import Vector, store
@@ -15,7 +16,7 @@ from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.covariance import Matrix, marginal
 from interval_orbits.encounter.flight.perigee_floor import least_perigee
 from interval_orbits.encounter.gravity import POINT
-from interval_orbits.encounter.problem import Conjunction, Satellite
+from interval_orbits.encounter.satellite import Satellite
 
 J2 = 1.08263e-3
 POLAR_RADIUS = 6356.752  # Nothing flies lower.
@@ -47,7 +48,7 @@ def with_default_acceleration(
     return bounded
 
 
-def without_default(problem: Conjunction, miss: float) -> tuple[Conjunction, list[str]]:
+def without_default(problem: Any, miss: float) -> tuple[Any, list[str]]:
     """Drop the default bounds from a slow encounter that they would swamp, and say so.
 
     They let the forces on the two objects point opposite ways. Oblateness pulls neighbours alike.

@@ -20,7 +20,7 @@ from interval_orbits.encounter.messages.frames import (
 )
 from interval_orbits.encounter.messages.orbit_data import Epoch, Manoeuvre, ObjectState
 from interval_orbits.encounter.messages.time_systems import elapsed
-from interval_orbits.encounter.problem import Satellite
+from interval_orbits.encounter.satellite import Satellite
 from interval_orbits.orbits.vectors import dot
 
 

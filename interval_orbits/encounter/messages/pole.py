@@ -9,14 +9,13 @@ from typing import Any
 from interval_orbits.encounter.gravity import POINT
 from interval_orbits.encounter.messages.frames import Frame
 from interval_orbits.encounter.messages.orbit_data import DAY, Epoch
-from interval_orbits.encounter.problem import Encounter
 
 BRIEF = 60  # Seconds, in which the tilt of EME2000 moves nothing by a metre.
 LEAST_TILT = 1e-5  # In rad. The true pole wanders nearly this far in a month.
 KM_A_DAY = 3000  # Roughly the most by which a low satellite is moved, per radian of tilt.
 
 
-def pole_warnings(problem: Encounter, frame: Frame, epoch: Epoch) -> list[str]:
+def pole_warnings(problem: Any, frame: Frame, epoch: Epoch) -> list[str]:
     """`frame` is that of the problem's states, and `epoch` is its time 0."""
     if problem.gravity == POINT or problem.during == "forever":
         return []

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from interval_orbits.base.arguments import read_timeout
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.numerics.calculus.batch import Batch, evaluate
 from interval_orbits.numerics.calculus.boxes import extreme_faces, halved
@@ -178,10 +179,10 @@ def _most_urgent(floors: np.ndarray) -> np.ndarray:
     return urgent
 
 
-def _positive(value: Any, name: str) -> float:
+def _tolerance(value: Any) -> float:
     least = bounds(value)[0]
     if not isinstance(least, float) or not least > 0:
-        raise InputError(f"the {name} must be one positive number, not {value!r}")
+        raise InputError("the tolerance must be one positive number")
     return least
 
 
@@ -189,7 +190,7 @@ def _extreme(f: Callable[..., Any], box: Any, tolerance: Any, timeout: Any, sign
     domain = read_domain(box)
     objective = domain.adapt(f)
     signed = objective if sign > 0 else lambda x: -Batch._of(objective(x))
-    limits = _positive(tolerance, "tolerance"), _positive(timeout, "timeout")
+    limits = _tolerance(tolerance), read_timeout(timeout)
     value, point, trouble = _search(signed, domain, *limits)
     value = value if sign > 0 else -value
     if trouble:
@@ -202,19 +203,46 @@ def _extreme(f: Callable[..., Any], box: Any, tolerance: Any, timeout: Any, sign
 
 
 def minimize(
-    f: Callable[..., Any], box: Any, tolerance: Any = 1e-6, *, timeout: float = 300
+    f: Callable[..., Any], box: Any, tolerance: Any = 1e-6, *, timeout: Any = 300
 ) -> Extreme:
-    """Enclose the least value of f on a box, to within `tolerance`, and give a point near it.
+    """Bound the least value of a function on a box, and find a point near it.
 
-    `box` is an Interval, a pair (lo, hi), or a list of those. f is written with operators and
-    NumPy's functions, and takes the vector x or one argument for each side. Points where f is
-    undefined are left out. If the tolerance cannot be met, UndecidedError gives the bounds reached.
+    Args:
+        f: A function written with operators and NumPy's functions. It takes the vector x, or one
+            argument for each side of the box. Points at which it is undefined are left out.
+        box: An `Interval`, a pair (low, high), or a list of those, without units.
+        tolerance: The greatest width of the result. If that cannot be met, `UndecidedError` is
+            raised, and its `.value` has the bounds reached.
+        timeout: The longest time to search, in seconds or as a duration.
+
+    Returns:
+        A result with the `Interval` `.value` and the `.point`.
+
+    Example:
+        >>> -1 in minimize(lambda x: x * x - 2 * x, (-3, 3)).value
+        True
     """
     return _extreme(f, box, tolerance, timeout, sign=1)
 
 
 def maximize(
-    f: Callable[..., Any], box: Any, tolerance: Any = 1e-6, *, timeout: float = 300
+    f: Callable[..., Any], box: Any, tolerance: Any = 1e-6, *, timeout: Any = 300
 ) -> Extreme:
-    """Enclose the greatest value of f on a box; see `minimize`."""
+    """Bound the greatest value of a function on a box, and find a point near it.
+
+    Args:
+        f: A function written with operators and NumPy's functions. It takes the vector x, or one
+            argument for each side of the box. Points at which it is undefined are left out.
+        box: An `Interval`, a pair (low, high), or a list of those, without units.
+        tolerance: The greatest width of the result. If that cannot be met, `UndecidedError` is
+            raised, and its `.value` has the bounds reached.
+        timeout: The longest time to search, in seconds or as a duration.
+
+    Returns:
+        A result with the `Interval` `.value` and the `.point`.
+
+    Example:
+        >>> 1 in maximize(lambda x: x * (2 - x), (-3, 3)).value
+        True
+    """
     return _extreme(f, box, tolerance, timeout, sign=-1)

@@ -5,24 +5,39 @@ from typing import Any
 import numpy as np
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.parsing import LENGTH, Dimension
 from interval_orbits.numerics.gaussian_disc.enclosure import log_probability
 from interval_orbits.numerics.gaussian_disc.interval_with_logs import IntervalWithLogs
 from interval_orbits.numerics.interval import Interval
+from interval_orbits.numerics.units import bare, units_in
 
 # Within these, no product of two variances overflows or underflows.
 _LARGEST = 1e100
 _LEAST_VARIANCE = 1e-100
 # Rotating a matrix in floating point leaves it a little asymmetric. Both values are then enclosed.
 _ASYMMETRY = 1e-6
+_AREA = Dimension("a squared length", ("km^2",), "m^2")
 
 
 def collision_probability(miss: Any, covariance: Any, radius: Any) -> Interval:
-    """Enclose P(|X| <= radius), for X normal in the plane with mean `miss` and this covariance.
+    """Bound the probability of a collision, from the miss and covariance in the encounter plane.
 
-    `miss` has shape (..., 2), `covariance` (..., 2, 2) and `radius` (...), and they broadcast.
-    Each may hold numbers, decimal strings or intervals, all in one unit of length. A result below
-    the range of doubles has `.lo` 0, but is printed with its digits.
+    It is the probability that a normal vector with this mean lies within the radius of 0. Bare
+    numbers and intervals may be in any one unit of length. If one has units, all need them.
+
+    Args:
+        miss: The miss vector, of shape (..., 2).
+        covariance: Its covariance, of shape (..., 2, 2).
+        radius: The hard-body radius of both objects together. The three arguments broadcast.
+
+    Returns:
+        An `Interval`. One below the range of floats has `.lo` 0, but is printed with its digits.
+
+    Example:
+        >>> print(f"{collision_probability([100, 0], [[2500, 0], [0, 900]], 10):.3g}")
+        [0.00451, 0.00452]
     """
+    miss, covariance, radius = _in_one_unit(miss=miss, covariance=covariance, radius=radius)
     mean, matrix = _ends("miss", miss, (2,)), _ends("covariance", covariance, (2, 2))
     size = _ends("radius", radius, ())
     _require(size[0] >= 0, "the radius{} is negative")
@@ -44,6 +59,17 @@ def collision_probability(miss: Any, covariance: Any, radius: Any) -> Interval:
         "and so must every matrix in its intervals",
     )
     return IntervalWithLogs(logs)
+
+
+def _in_one_unit(**given: Any) -> list[Any]:
+    """Bare numbers may be in any unit of length, so they cannot be mixed with quantities."""
+    units = set().union(*(units_in(x, f"the {name}") for name, x in given.items()))
+    if None in units and len(units) > 1:
+        raise InputError("give units to all of the miss, the covariance and the radius, or to none")
+    return [
+        bare(x, _AREA if name == "covariance" else LENGTH, f"the {name}")
+        for name, x in given.items()
+    ]
 
 
 def _ends(name: str, value: Any, last_axes: tuple[int, ...]) -> np.ndarray:

@@ -10,7 +10,9 @@ from flint import arb
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.earth import EARTH_MU_TEXT
+from interval_orbits.base.quantities.fields import read_native
 from interval_orbits.numerics.conversion import exact_value
+from interval_orbits.numerics.units import bare_argument
 from interval_orbits.orbits.lambert.balls import solve_balls
 
 _SIGNS = {"short": 1, "long": -1}
@@ -39,22 +41,37 @@ def lambert(
     way: str = "short",
     normal: Any = None,
 ) -> list[Transfer]:
-    """Enclose every transfer from r1 to r2 in time tof with exactly this many whole revolutions.
+    """Bound every transfer between two positions in a given time.
 
-    There is one with no revolutions, and otherwise two, by rising semi-major axis, or none. An
-    empty list is proved; a count that cannot be proved raises `UndecidedError`. The "short" way
-    turns about r1 x r2 and the "long" way against it. Collinear positions need `normal`, and
-    between opposite ones the transfer turns about it, whatever `way` is.
+    Args:
+        r1: The first position in km, with its three components on the last axis.
+        r2: The last position, likewise.
+        tof: The time of flight in seconds, or a duration.
+        mu: The gravitational parameter, in km^3/s^2. It is the Earth's by default.
+        revolutions: The exact number of whole revolutions on the way.
+        way: "short" turns about r1 x r2, and "long" against it.
+        normal: The direction to turn about, which positions on one line need. Between opposite
+            positions it decides, whatever `way` is.
+
+    Returns:
+        A list of transfers, each with the velocities `.v1` and `.v2` and the semi-major axis
+        `.a`. It has one if there are no revolutions, and otherwise two, by rising `.a`, or none.
+        An empty list is proved. If the count cannot be proved, `UndecidedError` is raised.
+
+    Example:
+        >>> (transfer,) = lambert([7000, 0, 0], [0, 7500, 0], 2000)
+        >>> print(f"{transfer.a:.5g}")
+        [6295.2, 6295.3]
     """
+    way, revolutions = read_native(way, "way"), read_native(revolutions, "revolutions")
     if not isinstance(way, str) or way not in _SIGNS:
         raise InputError(f"way must be 'short' or 'long', not {way!r}")
-    is_whole = isinstance(revolutions, Integral) and not isinstance(
-        revolutions, bool | np.timedelta64
-    )
+    is_whole = isinstance(revolutions, Integral) and not isinstance(revolutions, bool)
     if not (is_whole and 0 <= revolutions <= _MOST_REVOLUTIONS):
         raise InputError(f"revolutions must be an integer from 0 to 10^15, not {revolutions!r}")
     vectors = {"r1": r1, "r2": r2} | ({} if normal is None else {"normal": normal})
-    scalars = {"tof": tof, "mu": mu}
+    vectors = {key: bare_argument(key, x) for key, x in vectors.items()}
+    scalars = {"tof": bare_argument("tof", tof), "mu": bare_argument("mu", mu)}
 
     numbers = _one_case_of_balls(vectors, scalars)
     if numbers is not None:

@@ -9,10 +9,12 @@ import numpy as np
 from flint import arb
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.foreign import measured, native
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.numerics.conversion import ball_bounds, describe, exact_value
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.numerics.rationals import as_ball
+from interval_orbits.numerics.units import DIMENSIONS, bare_argument
 from interval_orbits.orbits.elements import Elements, elements
 from interval_orbits.orbits.orbit import Orbit
 from interval_orbits.orbits.vectors import scale
@@ -108,6 +110,8 @@ def read_positive(name: str, value: Any) -> Range:
 
 
 def read_range(name: str, value: Any) -> Range:
+    if not (isinstance(value, Quantity) and value.unit in DIMENSIONS[name].units):
+        value = bare_argument(name, value)
     try:
         lo, hi = _ends(value)
     except InputError as error:
@@ -165,7 +169,8 @@ def _named_elements(orbit: Any, mu: Range) -> Mapping[str, Any]:
         return dict(orbit)
     is_row = isinstance(orbit, list | tuple) and len(orbit) == 5
     if is_row or getattr(orbit, "shape", ()) == (5,):
-        return {key: orbit[k] for k, key in enumerate(("a", "e", *_ANGLES))}
+        items = orbit if measured(orbit) is None else native(orbit)
+        return dict(zip(("a", "e", *_ANGLES), items, strict=True))
     raise InputError(
         "give a Satellite, the result of `elements`, a mapping, "
         "or five values (a, e, i, raan, argp)"
@@ -173,6 +178,8 @@ def _named_elements(orbit: Any, mu: Range) -> Mapping[str, Any]:
 
 
 def _of_satellite(satellite: Satellite, mu: Range) -> Mapping[str, Any]:
+    if getattr(satellite, "file", None) is not None:
+        raise InputError("its file is not read yet: take it from the satellites of a problem")
     if getattr(satellite, "ephemeris", None) is not None:
         raise InputError(f"{satellite.name} follows an ephemeris, so it has no one ellipse")
     if satellite.burns:

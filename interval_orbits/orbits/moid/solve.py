@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from flint import arb, ctx
 
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.quantities.earth import EARTH_MU_TEXT
+from interval_orbits.base.quantities.fields import read_native
 from interval_orbits.numerics.conversion import ball_bounds
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.numerics.precision import PRECISION_LOCK
@@ -46,15 +47,27 @@ class _Part:
 
 
 def moid(first: Any, second: Any, *, tolerance: float = 1e-9, mu: Any = EARTH_MU_TEXT) -> Moid:
-    """Enclose the least distance between two ellipses, for every choice of their elements.
+    """Bound the least distance between two orbits, wherever the satellites are on them.
 
-    An orbit is a `Satellite`, the result of `elements`, a tuple (a, e, i, raan, argp), or a
-    mapping with those keys, in which p or q may replace a. For exact elements `tolerance` bounds
-    the relative width, or the width in km if the enclosure starts at 0. `mu` matters only to a
-    `Satellite` given by its period or its state.
+    Args:
+        first: An ellipse: a `Satellite`, the result of `elements`, a tuple (a, e, i, raan, argp),
+            or a dict with those keys, in which p or q may replace a. Elements may be intervals.
+        second: The other ellipse.
+        tolerance: For exact elements, the greatest relative width of the result, or its width in
+            km if it starts at 0.
+        mu: The gravitational parameter. It matters only to a `Satellite` that is given by its
+            period or its state.
+
+    Returns:
+        A result with the `Interval` `.distance`, in km, and the pairs of true anomalies at which
+        it may be reached, as `.places`.
+
+    Example:
+        >>> 500 in moid((7000, 0, 0, 0, 0), (7500, 0, 1, 0, 0)).distance
+        True
     """
-    is_number = isinstance(tolerance, Real) and not isinstance(tolerance, np.timedelta64)
-    if not (is_number and 1e-14 <= float(tolerance) < 1):
+    tolerance = read_native(tolerance, "tolerance")
+    if not (isinstance(tolerance, int | float | Fraction) and 1e-14 <= tolerance < 1):
         raise InputError(f"tolerance must be a number from 1e-14 to below 1, not {tolerance!r}")
     with PRECISION_LOCK, ctx.workprec(_BITS):
         gravity = read_positive("mu", mu)

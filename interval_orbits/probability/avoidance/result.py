@@ -5,6 +5,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from interval_orbits.base.arguments import read_path
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.atomic_write import replacing
 from interval_orbits.base.files.read_text import FilePath
@@ -89,7 +90,7 @@ def _brief_of_failure(result: Avoidance) -> Brief:
 
 
 def _write(text: str, path: FilePath) -> None:
-    with replacing(Path(path)) as scratch:
+    with replacing(Path(read_path(path, "path"))) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
 

@@ -22,6 +22,8 @@ from interval_orbits.proximity.abort_map.missions import Cell, Mission
 from interval_orbits.proximity.prove import prove_statement
 from interval_orbits.proximity.statement import from_statement
 
+MOST_CELLS = 300  # Along a side.
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -113,7 +113,7 @@ def test_what_needs_an_orbit_refuses_by_name(problem):
         lambda: replace(claim, during="forever"),
         lambda: replace(claim, during="0 .. 9500 s"),
         lambda: replace(pair[0], sigma=3),
-        lambda: Satellite("x", ephemeris="path.txt"),
+        lambda: Satellite("x", ephemeris=1),
     ):
         with pytest.raises(InputError, match="ephemeris"):
             call()

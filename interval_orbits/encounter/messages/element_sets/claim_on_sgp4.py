@@ -7,12 +7,13 @@ sampled floating point, and gives only warnings.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from interval_orbits.encounter.gravity import POINT
 from interval_orbits.encounter.messages.element_sets.decay import first_fault, least
 from interval_orbits.encounter.messages.element_sets.mean_elements import MeanElements
 from interval_orbits.encounter.messages.orbit_data import DAY, Epoch, calendar_text
-from interval_orbits.encounter.problem import Conjunction, Encounter, has_drag
+from interval_orbits.encounter.satellite import has_drag
 
 DAYS_OF_FOREVER = 30
 MAX_DAYS = 366  # Before and after time 0.
@@ -23,9 +24,7 @@ _STEP = 60.0
 _TOP_SPEED = 23.0  # Twice the speed of escape, in km/s.
 
 
-def sgp4_warnings(
-    problem: Encounter, sets: Sequence[MeanElements | None], epoch: Epoch
-) -> list[str]:
+def sgp4_warnings(problem: Any, sets: Sequence[MeanElements | None], epoch: Epoch) -> list[str]:
     """`sets` has the elements of each satellite that has any. `epoch` is time 0."""
     if not any(sets):
         return []
@@ -61,9 +60,9 @@ def sgp4_warnings(
 
 
 def _breaches(
-    problem: Encounter, sets: Sequence[MeanElements], epoch: Epoch, lo: float, hi: float
+    problem: Any, sets: Sequence[MeanElements], epoch: Epoch, lo: float, hi: float
 ) -> list[str]:
-    apart, limit = isinstance(problem, Conjunction), _clipped(problem.distance.lo)
+    apart, limit = problem.kind == "conjunction", _clipped(problem.distance.lo)
     farthest = not apart and problem.during is not None
     time, distance = _extreme(sets, epoch, lo, hi, sign=-1 if farthest else 1)
     if not (distance <= limit if apart else distance > limit):
