@@ -43,7 +43,7 @@ def titled_figure(title: str, verdict: str, height: float) -> Any:
         (verdict, 0.53, {"size": 11, "weight": "bold"}),
     ):
         line = figure.text(0.5, 1 - inches / height, text, ha="center", parse_math=False, **style)
-        shrink_to_fit(line, 0.96)
+        shrink_to_fit(line, 0.94)
     return figure
 
 

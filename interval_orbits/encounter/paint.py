@@ -41,10 +41,10 @@ from interval_orbits.encounter.statement import from_statement
 CLOSE_UP = 0.15  # Radians. An approach that takes less of the torus is shown close up.
 
 # The height of each figure in inches, and its panels as (left, bottom, width, height).
-_PAIR, _FIVE = 6.6, 9.8
-_LEFT, _RIGHT = (0.085, 0.275, 0.375, 0.585), (0.555, 0.275, 0.425, 0.585)
+_PAIR, _FIVE = 6.8, 9.8
+_LEFT, _RIGHT = (0.085, 0.29, 0.375, 0.575), (0.555, 0.29, 0.425, 0.575)
 _TOP = [(x, 0.62, 0.255, 0.286) for x in (0.075, 0.4, 0.725)]
-_LOWER_LEFT, _LOWER_RIGHT = (0.075, 0.19, 0.33, 0.305), (0.495, 0.19, 0.485, 0.305)
+_LOWER_LEFT, _LOWER_RIGHT = (0.075, 0.2, 0.33, 0.3), (0.495, 0.2, 0.485, 0.3)
 
 _VERDICTS = {
     ("conjunction", "safe"): "SAFE: the satellites stay more than {} apart",

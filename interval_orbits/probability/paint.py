@@ -1,6 +1,5 @@
 """The encounter plane: the ellipses, the hard-body disc and the miss, before and after burns."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,14 +16,13 @@ from interval_orbits.common.plot_style import (
     length_text,
     titled_figure,
 )
+from interval_orbits.common.plot_views import CIRCLE
 from interval_orbits.probability.avoidance.approach import Goal, Plane, gravity_of, sigma_of
 from interval_orbits.probability.avoidance.blocked import disc_mass, too_close, too_probable
 from interval_orbits.probability.avoidance.flight import last_legs, stated_state
 from interval_orbits.probability.problem import Probability
 from interval_orbits.probability.statement import from_statement
 
-_TURN = np.linspace(0, math.tau, 721)
-_CIRCLE = np.stack([np.cos(_TURN), np.sin(_TURN)], axis=1)
 _SHARES = np.linspace(0, 1, 9)  # Of the range of a burn's size.
 _HEIGHT = 5.8  # In inches.
 
@@ -97,7 +95,7 @@ def _scene(goal: Goal) -> _Scene:
         after = plane.misses(own - other)
     radius = float((goal.radius if isinstance(goal, Probability) else goal.distance).hi)
     # Rays that are evenly spread once the ellipse is a circle follow its tips too.
-    rays = _CIRCLE * np.sqrt(np.abs(plane.covariance.diagonal()) + radius**2 / 9)
+    rays = CIRCLE * np.sqrt(np.abs(plane.covariance.diagonal()) + radius**2 / 9)
     if isinstance(goal, Probability):
         limit = max(float(goal.probability_below.lo), 1e-300)
         sizes = too_probable(np.zeros(2), rays, plane.covariance, radius, limit)[1]
@@ -115,15 +113,15 @@ def _draw(axes: Axes, goal: Goal, scene: _Scene, centre: np.ndarray, half: np.nd
     sizes = " by ".join(map(_rounded, deviations))
     for k in (3, 2, 1):
         label = f"1, 2 and 3 sigma of both objects (1 is {sizes})" if k == 1 else None
-        ring = (k * deviations * _CIRCLE * scale).T
+        ring = (k * deviations * CIRCLE * scale).T
         axes.fill(*ring, facecolor=(SKY, 0.22), edgecolor=BLUE, linewidth=0.8, label=label)
     axes.plot(0, 0, "+", color=BLACK, markersize=9, label="Object 2")
     if len(scene.border):
-        label = "The goal is met if the disc's centre is outside this line"
+        label = "Safe if the disc's centre is outside this line (estimated)"
         axes.plot(*(scene.border * scale).T, "--", color=BLACK, linewidth=0.9, label=label)
 
     def disc(miss: np.ndarray, colour: str, alpha: float) -> None:
-        outline = ((miss + scene.radius * _CIRCLE) * scale).T
+        outline = ((miss + scene.radius * CIRCLE) * scale).T
         axes.fill(*outline, facecolor=(colour, alpha), edgecolor=(colour, 3 * alpha), zorder=3)
 
     burnt = len(scene.after) > 0

@@ -46,15 +46,15 @@ def _history(axes: Axes, problem: Recircularization, proof: dict[str, Any]) -> N
         x = {key: Fraction(value) for key, value in proof["witness"].items()}
         c = math.sqrt(x["mu"] / x["radius"])
         loss, error = float(x["loss"]) / c, float(x["burn_error"]) / c
-        legs, name = [(0.0, int(x["coasts"])), (error, 1)], "The witness"
+        legs, name = [(0.0, int(x["coasts"])), (error, 1)], "A flight that is proved to fail"
     else:
         c = math.sqrt(problem.mu.lo / problem.radius.hi)
         loss, error = float(problem.drag_per_orbit.hi) / c, float(problem.burn_error.hi) / c
         starts = [0.0, *((-1) ** k * error for k in range(_BURNS))]
         legs = [(q, max(int((q + _room(bound)) / loss), 1)) for q in starts if loss] or [(0.0, 10)]
-        name = "Worst losses and misses, simulated"
+        name = "Worst drag and burn errors (simulated)"
         lo, hi = (float(Fraction(end) - 1) for end in proof["invariant"][:2])
-        axes.axhspan(lo, hi, color=style.SKY, alpha=0.3, label="Invariant, proved")
+        axes.axhspan(lo, hi, color=style.SKY, alpha=0.3, label="Every possible flight (proved)")
     orbits, shares, burns = _staircase(legs, loss)
     signed = shares * (2 + shares)
     axes.plot(orbits, signed, color=style.BLUE, label=name)
@@ -62,12 +62,14 @@ def _history(axes: Axes, problem: Recircularization, proof: dict[str, Any]) -> N
         axes.plot(orbits[burns], signed[burns], "^", color=style.GREEN, label="After a burn")
     if "witness" in proof:
         broken = burns[0] if abs(signed[burns[0]]) > bound else -1
-        axes.plot(orbits[broken], signed[broken], **style.WITNESS, label="Bound broken")
-    axes.axhline(-bound, color=style.VERMILION, linestyle="--", label="Bound")
+        axes.plot(
+            orbits[broken], signed[broken], **style.WITNESS, label="Where it breaks the limit"
+        )
+    axes.axhline(-bound, color=style.VERMILION, linestyle="--", label="Limit on the eccentricity")
     axes.axhline(bound, color=style.VERMILION, linestyle="--")
     axes.ticklabel_format(axis="y", scilimits=(-2, 3))
     axes.locator_params(axis="x", integer=True)
-    axes.set(title="(a) One execution", xlabel="Orbits flown")
+    axes.set(title="(a) One flight", xlabel="Orbits flown")
     axes.set_ylabel("r v²/μ − 1, whose size is the eccentricity")
 
 
@@ -94,5 +96,5 @@ def _tolerance(axes: Axes, problem: Recircularization) -> None:
     error, drag = 1000 * float(problem.burn_error.hi), 1000 * float(problem.drag_per_orbit.hi)
     axes.fill([0, 0, up, up], [0, down, down - up, 0], color=style.SKY, alpha=0.5, label="Safe")
     axes.plot(error, drag, "o", color=style.BLACK, clip_on=False, label="This problem")
-    axes.set(xlim=(0, None), ylim=(0, None), title="(b) What this bound tolerates")
+    axes.set(xlim=(0, None), ylim=(0, None), title="(b) What this limit tolerates")
     axes.set(xlabel="Burn error, m/s", ylabel="Greatest loss per orbit, m/s")

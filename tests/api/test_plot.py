@@ -150,3 +150,10 @@ def test_a_rendezvous_without_burns():
     pair = [Satellite("s", a=7000, e=0, nu=nu) for nu in (0, 0.001)]
     drawing = figure(prove(Rendezvous(pair, "10 km", during="0 .. 1 h")).certificate)
     assert "burn" not in legend(drawing.axes[0]) and "stay within" in legend(drawing.axes[3])
+
+
+def test_the_torus_follows_the_hybrid_method_unless_a_flag_says_otherwise(certificate):
+    titles = [figure(certificate, x).axes[0].get_title("left") for x in (None, False)]
+    assert "two angles" in titles[0] and "Relative orbit" in titles[1]
+    with pytest.raises(InputError, match="has a torus"):
+        figure(prove(example("recircularization")).certificate, torus=True)

@@ -53,7 +53,8 @@ def test_a_witness_without_a_cover_ends_in_the_target(tmp_path):
     (star,) = (x for x in figure(refuted).axes[1].lines if x.get_marker() == "*")
     assert np.abs(star.get_xydata()).max() <= 0.2
     plot(refuted, tmp_path / "p.svg")
-    assert "no flowpipe" in (tmp_path / "p.svg").read_text(encoding="utf-8")
+    written = (tmp_path / "p.svg").read_text(encoding="utf-8")
+    assert "proved to fail" in written and "every possible flight" not in written
 
 
 def corners(axes):

@@ -136,8 +136,8 @@ def test_a_long_coast_is_drawn_round_its_closed_form_in_both_planes():
 
 def test_each_zone_is_cut_through_its_middle_and_the_legend_says_where():
     drawn = picture(CIRCUIT)
-    assert "keep_out: outside, in circle\ncut at z = 0 and at x = 0" in legend(drawn)
-    assert "antenna: outside, in circle\ncut at z = 500 and at x = 0" in legend(drawn)
+    assert "keep_out: keep out, in circle\ncut at z = 0 and at x = 0" in legend(drawn)
+    assert "antenna: keep out, in circle\ncut at z = 500 and at x = 0" in legend(drawn)
     outlines = [x for x in drawn.axes[1].collections if isinstance(x, ContourSet) and not x.filled]
     radii = [np.linalg.norm(x.get_paths()[0].vertices, axis=1) for x in outlines]
     assert [(x.min(), x.max()) for x in radii] == [pytest.approx((r, r), 0.01) for r in (100, 150)]
@@ -153,7 +153,7 @@ def test_a_witness_shows_its_impulse_and_follows_its_coast():
     text = CIRCUIT.replace("rho >= 100", "y >= -550")
     axes = picture(text).axes[0]
     assert marks(axes, "^")[0] == pytest.approx((0, 200), abs=1.1)
-    assert marks(axes, "*")[0, 1] < -550 and "impulse" in legend(picture(text))
+    assert marks(axes, "*")[0, 1] < -550 and "Its impulses" in legend(picture(text))
     x, y = axes.lines[0].get_xydata().T
     assert np.hypot(x / 200, (y + 200) / 400) == pytest.approx(1, abs=0.01)
     assert np.hypot(np.diff(x), np.diff(y)).max() < 40
@@ -175,7 +175,7 @@ def test_hold_point_goal_and_limits():
     close = panel(drawn, "Close to the goal")
     assert marks(close, "D").tolist() == [[0, -10]]
     assert np.mean(close.get_ylim()) == pytest.approx(-10) and np.ptp(close.get_ylim()) < 6
-    assert "holds: reach, in go\nthe goal asks more than this position" in legend(drawn)
+    assert "holds: reach this\nthe goal asks more than this position" in legend(drawn)
     assert levels(panel(drawn, "Fuel")) == pytest.approx([25])
     thrust, speed = panel(drawn, "Thrust"), panel(drawn, "Speed")
     assert levels(thrust) == pytest.approx([1.5]) and levels(speed) == pytest.approx([0.1])
@@ -205,7 +205,7 @@ def test_the_cover_of_a_goal_is_drawn_only_for_want_of_another():
 def test_an_execution_that_misses_its_goal_is_followed_to_its_end(old, new, end, words):
     text = HOLD.replace(old, new).split("[claim.slow]")[0]
     assert 0.97 * end < marks(panel(picture(text), "Range"), "X")[0, 0] <= end
-    assert "ends without meeting holds" in legend(picture(text))
+    assert "It ends without meeting holds" in legend(picture(text))
     last = explore(certificate(text)).pieces[-1]
     assert last.about == f"holds is never met by an execution that {words}"
 

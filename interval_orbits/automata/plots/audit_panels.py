@@ -84,7 +84,7 @@ class AuditPanels:
         self, network: Network, survey: Survey, search: ModelSearch, certificate: dict | None
     ) -> None:
         self.network, self.findings, self.states = network, survey.findings, _states(survey)
-        self.scales = {kind: _scale(self.states, kind) for kind in SCALES}
+        self.scales: dict[str, Any] = {kind: _scale(self.states, kind) for kind in SCALES}
         self.coloured: dict[str, list[Axes]] = {kind: [] for kind in SCALES}
         flows = [(key, x) for key, x in survey.findings if x.kind == "flow"]
         self.bad_rates, self.worst = dict(reversed(flows)), flows[0] if flows else None
@@ -99,7 +99,7 @@ class AuditPanels:
         names = axes_of(self.network.automata[index])
         cell = Cell.of(self.judges[index], place, finding.variable or "", finding.witness)
         views = dict(zip(names, self._view(index, names), strict=False))
-        return cell and audit_rates.close_up(cell, finding, views)
+        return audit_rates.close_up(cell, finding, views) if cell else None
 
     def _view(self, index: int, names: list[str]) -> list[Point]:
         faults = [x.witness for (k, _), x in self.findings if k == index]
@@ -192,7 +192,11 @@ class AuditPanels:
                 entries += panel.plot(*at, label=audit_rates.WORST, **style.WITNESS)
             elif finding.kind != "flow":
                 marker, label = _FAULTS[finding.kind]
-                look = {"marker": marker, "markersize": 9, "markerfacecolor": style.VERMILION}
+                look: dict[str, Any] = {
+                    "marker": marker,
+                    "markersize": 9,
+                    "markerfacecolor": style.VERMILION,
+                }
                 entries += panel.plot(*at, label=f"{label} (proved)", **style.WITNESS | look)
                 if len(names) == 1:
                     panel.axvline(at[0], color=style.VERMILION, linewidth=1)

@@ -91,7 +91,7 @@ def draw_rates(
 ) -> list[Any]:
     """Draw every cell's band and the true rate. Return the legend's entries, if any is drawn."""
     count = int(np.clip(SAMPLES // max(len(cells), 1), 2, MOST_IN_A_CELL))
-    curves = []
+    curves: list[Any] = []
     for cell, is_faulty in zip(cells, faulty, strict=True):
         lo, hi = cell.ends(along, view)
         places = np.linspace(lo, hi, max(count, 9 * is_faulty))
@@ -110,7 +110,7 @@ def draw_rates(
         if is_faulty:  # Elsewhere, a sample that is outside is so by its own rounding.
             outside.append(np.c_[x, np.where((true < least) | (true > most), true, np.nan)])
     is_thin = all(np.all(most - least < 0.05 * margin) for _, _, least, most, _ in curves)
-    style = _BAND | ({"edgecolor": SKY, "linewidth": 5} if is_thin else {})
+    style: dict[str, Any] = _BAND | ({"edgecolor": SKY, "linewidth": 5} if is_thin else {})
     lines = [np.c_[x, true] for x, true, *_ in curves]
     shapes: list[Any] = [
         PolyCollection(bands, label=ALLOWED, rasterized=len(bands) > 500, **style),

@@ -41,10 +41,12 @@ def paint_flow(left: Any, right: Any, problem: Flow, network: Network) -> None:
         frame(left, axes, plane)
         arrows(right, plane, *_field(problem, limits, *lattice(plane))[:2])
     frame(right, axes, plane)
-    fill(right, np.concatenate(sets)[:, :2], SKY, "reach set")
-    fill(right, sets[-1][:, :2], BLUE, f"at time {times[-1]:.3g}", linewidth=1)
-    fill(right, sets[0][:, :2], VERMILION, "initial set", linewidth=2)
-    right.set_title(f"Reach set{', projected' if names[2:] else ''}, until time {times[-1]:.3g}")
+    fill(right, np.concatenate(sets)[:, :2], SKY, "Reached by the model")
+    fill(right, sets[-1][:, :2], BLUE, f"Reached at time {times[-1]:.3g}", linewidth=1)
+    fill(right, sets[0][:, :2], VERMILION, "Start", linewidth=2)
+    right.set_title(
+        f"What it reaches{', projected,' if names[2:] else ''} until time {times[-1]:.3g}"
+    )
 
 
 def _pipe(problem: Flow, network: Network, cells: Cells) -> tuple[list[float], list[Any]]:
@@ -66,11 +68,11 @@ def _rate_bounds(panel: Any, problem: Flow, cells: Cells, boxes: Any, limits: An
     (name,), edges = problem.flow, boxes[:, 0]
     line = cells.slopes.mid[:, 0] * edges
     lows, highs = line + cells.offsets.lo, line + cells.offsets.hi
-    style = {"facecolor": SKY, "label": "bounds in each cell"}
+    style = {"facecolor": SKY, "label": "Rates that the model allows"}
     panel.fill_between(edges.ravel(), lows.ravel(), highs.ravel(), **style)
     x = np.linspace(limits[0, 0], limits[0, 1], 400)
     rate = np.broadcast_to(_field(problem, limits, x)[0], x.shape)
-    panel.plot(x, rate, color=BLACK, linewidth=0.8, label="true rate")
+    panel.plot(x, rate, color=BLACK, linewidth=0.8, label="True rate (sampled)")
     if len(edges) <= 200:
         panel.set_xticks(edges[:, 0], minor=True)
         panel.grid(axis="x", which="minor", linewidth=0.3)

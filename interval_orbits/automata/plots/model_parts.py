@@ -23,12 +23,12 @@ def fill(panel: Any, boxes: Any, colour: str, label: str | None, **style: Any) -
 def partition(panel: Any, cells: Any, crossings: Any, wraps: Any) -> None:
     """The cells, with lines between the centres of the pairs that a transition joins."""
     crowded = len(cells) > MOST_LINKED
-    fill(panel, cells, "#F2F2F2", "cell", edgecolor=GREY, linewidth=0.15 if crowded else 0.6)
+    fill(panel, cells, "#F2F2F2", "Cell", edgecolor=GREY, linewidth=0.15 if crowded else 0.6)
     panel.set_title("Cells" if crowded else "Cells and transitions")
     centres = cells.mean(axis=2)
     if len(crossings) and not crowded:
         lines = [*centres[np.array(crossings)]]
-        panel.add_collection(LineCollection(lines, color=GREEN, linewidth=0.9, label="transition"))
+        panel.add_collection(LineCollection(lines, color=GREEN, linewidth=0.9, label="Transition"))
         panel.plot(*centres.T, ".", color=GREEN, markersize=3)
     if len(wraps) and not crowded:
         # A straight line would hide behind the transitions along its row.
@@ -39,7 +39,11 @@ def partition(panel: Any, cells: Any, crossings: Any, wraps: Any) -> None:
         arcs = (
             ends[:, :1] + share * along[:, None] + np.sqrt(4 * share * (1 - share)) * bow[:, None]
         )
-        panel.add_collection(LineCollection([*arcs], color=BLACK, linewidth=0.4, label="wrap"))
+        panel.add_collection(
+            LineCollection(
+                [*arcs], color=BLACK, linewidth=0.4, label="Transition that wraps around"
+            )
+        )
 
 
 def lattice(limits: Any) -> Any:
@@ -56,6 +60,7 @@ def arrows(panel: Any, limits: Any, u: Any, v: Any) -> None:
         scale = 1.15 * ARROWS * longest
         style = {"angles": "xy", "scale_units": "xy", "pivot": "mid", "width": 0.003, "zorder": 4}
         panel.quiver(x, y, u, v, scale=scale, color="#444444", **style)
+        panel.plot([], [], ls="none", marker=r"$\rightarrow$", color="#444444", label="The flow")
 
 
 def frame(panel: Any, names: Any, limits: Any) -> None:

@@ -44,7 +44,7 @@ def _ring(automaton: Automaton, index: int) -> Any:
 def _cells(panel: Any, network: Network) -> None:
     first, second = (_ring(automaton, k) for k, automaton in enumerate(network.automata))
     if len(first) * len(second) > MOST_DRAWN:
-        panel.vlines(first[:, 0], 0, 360, color=BLACK, linewidth=0.1, label="edge of a cell")
+        panel.vlines(first[:, 0], 0, 360, color=BLACK, linewidth=0.1, label="Edge of a cell")
         panel.hlines(second[:, 0], 0, 360, color=BLACK, linewidth=0.1)
         panel.set_title("Cells")
     else:
@@ -61,7 +61,9 @@ def _cells(panel: Any, network: Network) -> None:
         for jump in automaton.transitions
         if automaton.locations[jump.source].mode != automaton.locations[jump.target].mode
     }
-    fill(panel, sorted(guards), PURPLE, "guard of a burn", linewidth=1.5, alpha=0.7, zorder=3)
+    fill(
+        panel, sorted(guards), PURPLE, "Where a burn may happen", linewidth=1.5, alpha=0.7, zorder=3
+    )
 
 
 def _band(index: int, arc: Any) -> tuple[Any, ...]:
@@ -79,13 +81,20 @@ def _reach(panel: Any, problem: Encounter, network: Network) -> None:
     end = min(last, begin + math.ceil(LAPS * lap))
     forbidden = [[ends(box, name) for name in ("nu1", "nu2")] for box in network.forbidden]
     dark = problem.kind == "conjunction"
-    fill(panel, _degrees(forbidden), BLACK if dark else "#D9D9D9", "forbidden in the window")
+    fill(
+        panel,
+        _degrees(forbidden),
+        BLACK if dark else "#D9D9D9",
+        f"Too {'close' if dark else 'far'} for the claim",
+    )
     claimed = max(begin, problem.window.lo)
     if begin < claimed:
-        fill(panel, _tube(legs, begin, claimed), SKY, "reach set before the window", zorder=2)
-    fill(panel, _tube(legs, claimed, end), VERMILION, "reach set in the window", zorder=3)
-    fill(panel, _tube(legs, end, end), BLUE, f"at {float(end):.6g} s", linewidth=2, zorder=5)
-    panel.set_title(f"Reach set from {float(begin):.6g} to {float(end):.6g} s")
+        fill(panel, _tube(legs, begin, claimed), SKY, "Reached before the claim's times", zorder=2)
+    fill(panel, _tube(legs, claimed, end), VERMILION, "Reached during the claim's times", zorder=3)
+    fill(
+        panel, _tube(legs, end, end), BLUE, f"Reached at {float(end):.6g} s", linewidth=2, zorder=5
+    )
+    panel.set_title(f"What the model reaches from {float(begin):.6g} to {float(end):.6g} s")
 
 
 def _rates(leg: LegReach, degrees: Any) -> Any:

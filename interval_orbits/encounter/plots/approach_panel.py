@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -177,7 +177,7 @@ def _orbit_views(approach: Approach, findings: Findings) -> list[_View]:
     )
     nominal = _seen_from_first(approach.nominal(time))
     witness = None if approach.witness is None else _seen_from_first(approach.witness)
-    size = max(findings.claimed, np.linalg.norm(nominal), findings.witnessed)
+    size = max(findings.claimed, math.hypot(*nominal), findings.witnessed)
 
     def project(across: int, name: str, title: str) -> _View:
         pair = [across, 0]
@@ -191,6 +191,9 @@ def _orbit_views(approach: Approach, findings: Findings) -> list[_View]:
         return _View(title, (name, "radial"), marks, framed)
 
     side = project(1, "along-track", "Relative orbit")
+    near = side.marks.near(findings.claimed)
+    if np.ptp(side.framed, axis=0).max() > 4 * CLOSE_UP * np.ptp(near, axis=0).max() > 0:
+        return [side, replace(side, title="Close-up", framed=1.4 * near)]
     behind = project(2, "cross-track", "Seen along the track")
     flat = behind.marks.everything(0)[:, 0], *([] if path is None else [path[:, 2]])
     return [side, behind] if np.abs(np.concatenate(flat)).max() > 0.01 * size else [side]

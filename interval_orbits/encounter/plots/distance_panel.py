@@ -1,5 +1,6 @@
 """The panel that shows the distance over time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -118,6 +119,11 @@ def draw_findings(
     """The labels, the claim, the witness, and the bound `during` these shares of the width."""
     symbol, seconds = unit
     axes.set_xlabel(f"time ({symbol})")
+    left, right = axes.get_xlim()
+    if left > 1000 * (right - left) and findings.during[0] < findings.during[1]:
+        origin = math.floor(left)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x - origin:.6g}"))
+        axes.set_xlabel(f"time after {origin:,} {symbol} ({symbol})")
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
 

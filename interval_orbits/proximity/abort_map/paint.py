@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 MOST_LABELS = 144
 _HATCHES = {
-    "unknown": ("//", "later is undecided"),
-    "invariant": ("..", "an invariant stops flights or bars aborts"),
-    "refused": ("xx", "refused, as outside the invariant"),
+    "unknown": ("//", "A later abort is undecided"),
+    "invariant": ("..", "The limits of a mode stop flights or bar aborts"),
+    "refused": ("xx", "This start is outside the limits of its mode"),
 }
 
 
@@ -66,7 +66,7 @@ def paint(
         if limit in limits
     ]
     if any(found.safe_until is None for found in findings):
-        keys.append(Patch(color=style.GREY, label="no time is proved safe"))
+        keys.append(Patch(color=style.GREY, label="No abort is proved safe"))
     if keys:
         figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
     lines = (textwrap.fill(style.plain(note, 240), 100) for note in notes)

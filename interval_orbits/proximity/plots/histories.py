@@ -38,7 +38,7 @@ def draw_range(axes: Axes, scene: Scene) -> None:
     seen = np.concatenate([sizes[:, 1], *flown, radii, sizes[sizes[:, 0] > 0, 0]])
     if len(seen := seen[seen > 0]) and seen.max() > WIDEST_LINEAR * seen.min():
         least = max(seen.min(), min(radii, default=seen.max() / 100) / 10)
-        least = min([least, *(x.min() for x in flown if x.min() > 0)])
+        least = min([least, *(x[x > 0].min(initial=least) for x in (*flown, sizes[:, 1]))])
         axes.set_ylim(least / 3, 3 * seen.max())
         axes.set_yscale("log")
 
@@ -216,5 +216,5 @@ def _frame(axes: Axes, scene: Scene, label: str) -> None:
         axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
         axes.set_xticks([], minor=True)
         time += f", log scale after {knee:g}"
-    last = horizon if scene.simple or not scene.paths else 1.04 * horizon  # Room for a last mark.
+    last = 1.04 * horizon if scene.paths else horizon  # Room for a last mark.
     axes.set(xlabel=time, ylabel=label, xlim=(first, last), ylim=(bottom, None))

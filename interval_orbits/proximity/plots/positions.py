@@ -1,7 +1,7 @@
 """The panels of a proximity picture that show positions, with the regions that claims name."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,7 @@ WHOLE = "Positions"
 SHAPE = np.array([4 / 3, 1])  # The width and the height of a panel that is to scale.
 THINNEST = 12  # What is so many times longer than wide is stretched to fill its panel.
 CLOSED = 0.6  # A zone that has an edge in fewer of all directions gets no close-up.
+WIDEST_CLOSE_UP = 0.6  # As a share of the overview.
 DIRECTIONS = {"x": "radial", "y": "along the track", "z": "out of the plane"}
 FILLS = {"inside": style.YELLOW, "outside": style.VERMILION, "reach": GOAL}
 HOLD_POINT: dict[str, Any] = {
@@ -69,7 +70,7 @@ def zones(scene: Scene) -> list[Zone]:
     for region in regions(claims, position):
         if "never" in scene.statement["claims"][region.name]:
             found.append(("outside", region))
-        elif scene.simple:
+        elif scene.simple and region.by_extent()[1].parts:
             found.append(("inside", region))
         else:
             found += zip(("outside", "inside"), region.by_extent(), strict=True)
@@ -95,16 +96,23 @@ def _around(title: str, points: list[Array], may_stretch: bool = False) -> View:
     return View(title, lo - 0.06 * (hi - lo), hi + 0.06 * (hi - lo), may_stretch)
 
 
+def _half_height(view: View) -> float:
+    """Of a panel that holds it to scale."""
+    return float(np.max((view.hi - view.lo) / np.resize(SHAPE, len(view.lo))) / 2) or 1.0
+
+
 def views(scene: Scene, drawn: list[Zone]) -> tuple[View, View]:
     """All that is drawn, with the target; and a close-up of what decides the verdict."""
     target, corners = np.zeros(scene.plant.coordinates.axes), _corners(scene)
     whole = _around(WHOLE, [target, corners], not scene.simple)
-    width = np.max((whole.hi - whole.lo) / np.resize(SHAPE, len(target))) / 2 or 1.0
+    width = _half_height(whole)
     if not scene.simple and len(corners):
         if (zone := _decisive_zone(scene, drawn, width)) is not None:
             radius = min(zone.radii.max(), 3 * zone.radii.min())
             box = [target, corners, zone.heart - radius, zone.heart + radius]
-            return _around(WHOLE, box, may_stretch=True), _near_zone(scene, zone, radius)
+            whole, near = _around(WHOLE, box, may_stretch=True), _near_zone(scene, zone, radius)
+            if _half_height(near) < WIDEST_CLOSE_UP * _half_height(whole):
+                return whole, near
         if len(scene.hold_points):
             point = scene.hold_points[-1]
             return whole, View("Close to the hold point", point - width / 8, point + width / 8)
@@ -113,9 +121,9 @@ def views(scene: Scene, drawn: list[Zone]) -> tuple[View, View]:
             return whole, _around("The flight alone", [corners], may_stretch=True)
         for path in scene.paths.values():
             end = np.array([path[name][-1] for name in scene.plant.coordinates.position])
-            return whole, View("Where the witness ends", end - width / 8, end + width / 8)
+            return whole, View("Where the failing flight ends", end - width / 8, end + width / 8)
         width = max(width, 12 * nearest)
-    half = _simple_close_up(scene, drawn) or width / 8
+    half = min(_simple_close_up(scene, drawn) or width / 8, WIDEST_CLOSE_UP * _half_height(whole))
     return whole, View("Close to the target", target - half, target + half)
 
 
@@ -167,23 +175,35 @@ def planes(scene: Scene) -> list[Names]:
     return [("x", "y"), ("z", "x" if radial > along else "y")]
 
 
-def draw_positions(axes: Axes, scene: Scene, drawn: list[Zone], view: View, pair: Names) -> bool:
+@dataclass
+class Shown:
+    """What some panel has drawn, for the legend."""
+
+    zones: set[int] = field(default_factory=set)  # By their places in the list of all.
+    pale: bool = False
+
+
+def draw_positions(
+    axes: Axes, scene: Scene, drawn: list[Zone], view: View, pair: Names, shown: Shown
+) -> bool:
     """Returns whether the panel is to scale."""
     places = [scene.plant.coordinates.position.index(name) for name in pair]
     centre, half = (view.lo + view.hi)[places] / 2, (view.hi - view.lo)[places] / 2
     stretched = view.may_stretch and 0 < THINNEST * half.min() < half.max()
     half = half if stretched else SHAPE * (np.max(half / SHAPE) or 1.0)
     across, up = (np.linspace(c - r, c + r, GRID) for c, r in zip(centre, half, strict=True))
-    for zone in drawn:
+    grid = dict(zip(pair, np.meshgrid(across, up), strict=True))
+    for number, zone in enumerate(drawn):
         # The corridor of an approach says nothing on the scale of the drift that follows it.
         local = zone.role == "inside" and len(scene.in_modes(*zone.region.modes)) < len(
             scene.sweeps
         )
         tiny = 0 < zone.radii.max(initial=0) < 2 * half.max() / GRID  # It would be a stray line.
-        if not (stretched and view.title == WHOLE and (local or tiny)):
-            _shade(axes, zone, dict(zip(pair, np.meshgrid(across, up), strict=True)))
+        left_out = stretched and view.title == WHOLE and (local or tiny)
+        if not left_out and _shade(axes, zone, grid, view.title != WHOLE):
+            shown.zones.add(number)
     box = zip(pair, centre, half, strict=True)
-    _flowpipe(axes, scene, view, {name: (c, 1.1 * r) for name, c, r in box})
+    shown.pale |= _flowpipe(axes, scene, view, {name: (c, 1.1 * r) for name, c, r in box})
     for path in scene.paths.values():
         draw_witness(axes, path, *(path[name] for name in pair))
     if len(scene.hold_points):
@@ -201,8 +221,9 @@ def draw_positions(axes: Axes, scene: Scene, drawn: list[Zone], view: View, pair
     return not stretched
 
 
-def _flowpipe(axes: Axes, scene: Scene, view: View, box: dict[str, tuple[float, float]]) -> None:
-    """What passes in front of a keep-out zone or behind it is pale, and lies below the rest."""
+def _flowpipe(axes: Axes, scene: Scene, view: View, box: dict[str, tuple[float, float]]) -> bool:
+    """What passes in front of a keep-out zone or behind it is pale. Returns whether any does."""
+    aside = []
     seen = [x for x in scene.sweeps if not any(x.gap(name, c) > r for name, (c, r) in box.items())]
     if view.depth is not None:
         heart, radius = view.depth
@@ -211,19 +232,24 @@ def _flowpipe(axes: Axes, scene: Scene, view: View, box: dict[str, tuple[float, 
         scene.fill(axes, aside, [x.polygon(tuple(box)) for x in aside], faded=True)
         seen = [x for x in seen if not x.gap(name, level) > radius]
     scene.fill(axes, seen, [x.polygon(tuple(box)) for x in seen])
+    return bool(aside)
 
 
-def _shade(axes: Axes, zone: Zone, grid: dict[str, Array]) -> None:
+def _shade(axes: Axes, zone: Zone, grid: dict[str, Array], is_close_up: bool) -> bool:
+    """Returns whether any of the zone is in view."""
     cut = zip(zone.region.names, zone.heart, strict=True)
     point = [grid.get(name, np.full((GRID, GRID), level)) for name, level in cut]
     inside = np.ma.masked_invalid(zone.region.depth(*point)) * zone.sign
     if not (inside.count() and inside.max() > 0):
-        return
+        return False
+    if is_close_up and zone.role == "outside" and inside.min() > 0:
+        return False  # It would only tint the whole panel, and the overview has it.
     colour, layer = FILLS[zone.role], 0 if zone.role == "inside" else 4
     axes.contourf(*grid.values(), inside, [0, np.inf], colors=colour, alpha=0.5, zorder=layer)
     if inside.min() < 0:
         edge = style.BLACK if zone.role == "inside" else colour
         axes.contour(*grid.values(), inside, [0], colors=edge, linewidths=0.8, zorder=4)
+    return True
 
 
 def cut_words(scene: Scene, zone: Zone) -> str:

@@ -17,8 +17,13 @@ def drawn(panel):
 def test_satellites_show_each_cell_transition_and_wrap():
     problem = load(str(files("interval_orbits.examples") / "fm2012-table1-row1.toml"))
     left, right = model_figure(hybridize(problem, cell="60 deg")).axes
-    assert drawn(left) == {"cell": 36, "transition": 60, "wrap": 12, "guard of a burn": 1}
-    assert {"forbidden in the window", "reach set in the window"} <= drawn(right).keys()
+    assert drawn(left) == {
+        "Cell": 36,
+        "Transition": 60,
+        "Transition that wraps around": 12,
+        "Where a burn may happen": 1,
+    }
+    assert {"Too far for the claim", "Reached during the claim's times"} <= drawn(right).keys()
 
 
 @pytest.mark.parametrize(
@@ -32,7 +37,7 @@ def test_satellites_show_each_cell_transition_and_wrap():
 )
 def test_flows_of_any_size_are_drawn(problem, tmp_path):
     plot_model(hybridize(problem, cell=0.5 if problem.domain else None), tmp_path / "m.svg")
-    assert "<!-- reach set -->" in (tmp_path / "m.svg").read_text()
+    assert "<!-- Reached by the model -->" in (tmp_path / "m.svg").read_text()
 
 
 def test_an_unknown_suffix_is_refused(tmp_path):

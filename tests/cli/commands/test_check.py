@@ -82,6 +82,9 @@ def test_only_a_valid_certificate_is_drawn(cli, certificate):
     assert not Path("forged.png").exists()
     assert cli("plot", "c.json", "-o", "p.png").status == 0
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+    assert cli("plot", "c.json", "-o", "p.svg", "--torus").status == 0
+    assert "The two angles" in Path("p.svg").read_text(encoding="utf-8")
+    assert "need --plot" in cli("prove", "unsafe.toml", "--torus").err
 
 
 def test_prove_draws_too(cli):
