@@ -6,6 +6,7 @@ import math
 import os
 import re
 import sys
+import threading
 import traceback
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -127,9 +128,16 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
     return status, message
 
 
+class Notice:
+    """The right to give a notice, which is used up by the first process of a run that gives it."""
+
+    right: Any = threading.Semaphore()  # While there are workers, it is one that they share.
+
+
 class _Remarks(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        remark(record.getMessage())
+        if Notice.right.acquire(False):
+            remark(record.getMessage())
 
 
 @contextmanager

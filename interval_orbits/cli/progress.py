@@ -8,7 +8,7 @@ from interval_orbits.cli.console import PROGRAM, printable, remark
 
 DELAY_SECONDS = 2.0
 _TERMINAL_INTERVAL = 0.1
-LOG_SECONDS = 10.0  # Of silence, after which a log gets a line to show that the run is alive.
+LOG_SECONDS = 10.0  # Between the lines that show, in a log, that the run is alive.
 
 
 class ProgressBar:

@@ -41,7 +41,7 @@ class Brief:
     marks: Sequence[str] = ()  # A few words for each note that a batch must not lose.
     margin: float | None = None  # The figure over the claim, or its inverse: lower is worse.
     columns: Mapping[str, str] = field(default_factory=dict)  # For the table that ends a batch.
-    warnings: Sequence[str] = ()  # Those of the result, which `brief_of` adds.
+    warnings: Sequence[str] = ()  # Those of the result, which `brief_of` adds or a kind rewords.
 
     def lines(self) -> tuple[str, ...]:
         warnings = (f"Warning: {text}" for text in self.warnings)
@@ -58,7 +58,7 @@ def reason_and_advice(facts: Facts) -> tuple[list[str], list[str]]:
     reason, _, last = text.removesuffix(".").rpartition(". ")
     if reason and (last.endswith("would help") or last.startswith(("Claim ", "Use "))):
         return [reason], [last[0].lower() + last[1:]]
-    return [text.removesuffix(".")], []
+    return [text.removesuffix(".")], ["give a longer timeout"] * ("timeout of" in text)
 
 
 def brief_of(facts: Facts) -> Brief:
@@ -67,4 +67,5 @@ def brief_of(facts: Facts) -> Brief:
     if facts.statement is not None:
         name = f"interval_orbits.{KINDS[facts.statement['kind']]}.brief"
         brief = import_module(name).brief(facts) if find_spec(name) else None
-    return replace(brief or Brief(facts.verdict.upper(), facts.lines), warnings=facts.warnings)
+    brief = brief or Brief(facts.verdict.upper(), facts.lines)
+    return replace(brief, warnings=brief.warnings or facts.warnings)

@@ -64,9 +64,9 @@ def compared(x: Number, way: str, claim: Number, scale: Scale) -> tuple[str, str
     """A bound, and the claim beside it. As printed, they are in the order of their exact values."""
     limit = Fraction(claim)
     figure, shown = _rounded(Fraction(x), scale, way, limit, DIGITS)
-    claimed = stated(limit, scale)
-    if claimed.startswith("about") and shown != limit:
-        claimed = f"about {_rounded(limit, scale, NEAREST, shown, 6)[0]}"
+    claimed, (read,) = _stated([limit], scale)
+    if _side(shown, read) != _side(shown, limit):
+        claimed = f"about {_rounded(limit, scale, NEAREST, shown, DIGITS)[0]}"
     return figure, claimed
 
 
@@ -91,17 +91,29 @@ def stated(x: Number, scale: Scale) -> str:
 
 def stated_range(lo: Number, hi: Number, scale: Scale) -> str:
     """As `stated`, for "0 to 90 min". It takes the largest suitable unit that is exact."""
-    ends = list(dict.fromkeys(Fraction(repr(x) if isinstance(x, float) else x) for x in (lo, hi)))
+    ends = dict.fromkeys(Fraction(repr(x) if isinstance(x, float) else x) for x in (lo, hi))
+    return _stated(list(ends), scale)[0]
+
+
+def _stated(ends: list[Fraction], scale: Scale) -> tuple[str, list[Fraction]]:
+    """The words, and the numbers that they stand for."""
     best = _unit_for(max(map(abs, ends)), scale)
     for unit in scale[scale.index(best) :]:
-        if unit != scale[-1] and scale is TIME and any(0 < abs(x) < unit.size for x in ends):
-            continue
         shown = [_decimal(x / unit.size, _STATED_DIGITS, NEAREST) for x in ends]
-        if [Fraction(x) * unit.size for x in shown] == ends:
-            return _with_unit(" to ".join(_text(x, scale) for x in shown), unit)
+        read = [Fraction(x) * unit.size for x in shown]
+        if read == ends and _is_natural(shown, unit, scale):
+            return _with_unit(" to ".join(_text(x, scale) for x in shown), unit), read
     digits = max(6, digits_to_tell(ends[0], ends[-1]))
     shown = [_decimal(x / best.size, digits, NEAREST) for x in ends]
-    return "about " + _with_unit(" to ".join(_text(x, scale) for x in shown), best)
+    words = _with_unit(" to ".join(_text(x, scale) for x in shown), best)
+    return f"about {words}", [Fraction(x) * best.size for x in shown]
+
+
+def _is_natural(shown: list[Decimal], unit: Unit, scale: Scale) -> bool:
+    """Nobody who wrote a time in seconds would know it again as 0.75 h, or as 108.65 min."""
+    if scale is not TIME or unit == scale[-1]:
+        return True
+    return all(not x or (abs(x) >= 1 and (Fraction(x) * 10).denominator == 1) for x in shown)
 
 
 def enclosure(lo: Number, hi: Number, scale: Scale, *, beside: Number | None = None) -> str:

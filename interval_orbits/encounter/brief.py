@@ -18,6 +18,7 @@ from interval_orbits.encounter.brief_model import (
 )
 
 _MILLIMETRE = Fraction(1, 10**6)  # A closer pass than this is not told from a hit.
+_NO_MARGIN = Fraction(1, 10**13)  # A search that is cut short proves the next double.
 _LONGEST_IN_SECONDS = 10**5
 _MOST_INPUTS = 6  # Of an execution. With more, the brief names none.
 _ROOM = Fraction(1, 100)  # Between a proved bound and the claim that is advised.
@@ -67,6 +68,10 @@ def _safe(claim: _Claim, facts: Facts) -> tuple[str, str]:
     """The headline, and its figure alone."""
     assert facts.distance_km is not None and facts.proof is not None
     lo, hi = facts.distance_km
+    if claim.apart and Fraction(lo) < claim.distance * (1 + _NO_MARGIN):
+        claimed = sizes.stated(claim.distance, LENGTH)
+        words = f"always farther apart than claimed ({claimed}), but no margin was proved"
+        return f"SAFE: {words}", f"> {claimed}"
     if claim.apart:
         least, claimed = claim.beside(lo, DOWN)
         return f"SAFE: never closer than {least} (claimed: {claimed})", f">= {least}"
@@ -83,18 +88,18 @@ def _unsafe(claim: _Claim, facts: Facts) -> tuple[str, str]:
     (lo, hi), when = facts.distance_km, _witness_time(facts)
     if claim.apart:
         most, claimed = claim.beside(_legible(hi, claim), UP)
-        return f"UNSAFE: can come within {most} {when} (claimed: over {claimed})", f"<= {most}"
+        return f"UNSAFE: can come within {most} {when} (claimed: {claimed})", f"<= {most}"
     least, claimed = claim.beside(lo, DOWN)
     if claim.sometime:
         words = f"at no instant surely within {claimed}; can be {least} apart {when}"
     else:
-        words = f"can be {least} apart {when} (claimed: within {claimed})"
+        words = f"can be {least} apart {when} (claimed: {claimed})"
     return f"UNSAFE: {words}", f">= {least}"
 
 
 def _unknown(claim: _Claim, facts: Facts) -> tuple[str, str]:
     lo, hi = facts.distance_km or (0.0, math.inf)
-    claimed = f"{'over' if claim.apart else 'within'} {sizes.stated(claim.distance, LENGTH)}"
+    claimed = sizes.stated(claim.distance, LENGTH)
     if claim.sometime or (lo <= 0 and hi == math.inf):
         claimed += ", at some instant" * claim.sometime
         return f"UNKNOWN: neither proved nor refuted (claimed: {claimed})", ""
@@ -103,7 +108,8 @@ def _unknown(claim: _Claim, facts: Facts) -> tuple[str, str]:
     )
     figure = f"at least {least}" if hi == math.inf else f"{least} to {most}"
     which = "least" if claim.apart else "greatest"
-    return f"UNKNOWN: the {which} distance is {figure} (claimed: {claimed})", figure
+    words = figure if hi == math.inf else f"between {least} and {most}"
+    return f"UNKNOWN: the {which} distance is {words} (claimed: {claimed})", figure
 
 
 _HEADLINES = {"safe": _safe, "unsafe": _unsafe, "unknown": _unknown}
@@ -162,13 +168,12 @@ def _execution(facts: Facts) -> list[str]:
     assert facts.statement is not None
     inputs = {k: x for k, x in facts.details["witness"].items() if k != "time"}
     stated = {key: _stated_input(facts.statement, key) for key in inputs}
-    forced = ["other forces within their bounds"] * bool(
-        facts.details.keys() & {"pushes", "forces"}
-    )
     if None in stated.values() or len(inputs) > _MOST_INPUTS:
         return []
-    words = [_input_words(key, inputs[key], x) for key, x in stated.items()] + forced
-    return [f"That execution has {'; '.join(words)}"] if words else []
+    words = "; ".join(_input_words(key, inputs[key], x) for key, x in stated.items())
+    forced = bool(facts.details.keys() & {"pushes", "forces"})
+    parts = [f"has {words}"] * bool(words) + ["uses forces that the model allows"] * forced
+    return [f"That execution {', and '.join(parts)}"] if parts else []
 
 
 def _stated_input(statement: dict[str, Any], key: str) -> Any:

@@ -7,7 +7,8 @@ from interval_orbits.common.sizes import DOWN, NEAREST, PLAIN, PROBABILITY, UP, 
 
 NEGLIGIBLE = "1e-300"  # A double holds little below this.
 NO_PLANE = "plane model does not apply"
-_KEPT = ("Probability of collision: not known", "The message states no hard-body radius")
+NO_RADIUS = "The message states no hard-body radius"
+_KEPT = ("Probability of collision: not known", NO_RADIUS)
 
 
 def with_message(brief: Brief, facts: Facts) -> Brief:

@@ -85,7 +85,14 @@ def limits_of_model(facts: Facts) -> list[str]:
         lines.append(f"An ephemeris stands{curve}")
     if any(Fraction(x["time"][0]) < 0 for x in burns_of(facts.statement) if "time" in x):
         lines.append("The stated states, at t = 0, are those of the flights without burns")
-    return [*lines, *_readings(facts)]
+    return [*lines, *_readings(facts), *_epoch(facts.statement)]
+
+
+def _epoch(statement: dict[str, Any]) -> list[str]:
+    """The date of time 0, which the source of an ephemeris names."""
+    sources = " ".join(x.get("source", "") for x in statement["satellites"])
+    dates = re.findall(r"; time 0 is (\d[-\dT :.Z]{9,40} UTC)", sources, re.ASCII)
+    return [f"Time 0 is {date}" for date in dict.fromkeys(dates)]
 
 
 def marks_of_model(facts: Facts) -> list[str]:

@@ -34,12 +34,12 @@ def brief(facts: Facts) -> Brief:
     statement = facts.statement
     assert statement is not None
     limit = Fraction(statement["claim"]["probability_below"][0])
-    bounds = facts.details.get("probability") or (0.0, 1.0)
-    figure, claimed = _figure(facts.verdict, *bounds, limit)
+    lo, hi = facts.details.get("probability") or (0.0, 1.0)
+    figure, claimed = _figure(facts.verdict, lo, hi, limit)
     reason, advice = reason_and_advice(facts)
     doubted = facts.details.get("probability_applies") is False
     headline = f"probability of collision {figure} in the plane model"
-    if facts.verdict == "unknown" and doubted and bounds[1] < limit:
+    if facts.verdict == "unknown" and doubted and hi < limit:
         headline = f"the plane model is not shown to apply; in it the probability is {figure}"
         reason, advice = [], [_NO_PLANE_ADVICE]
     notes = [*limits_of_model(facts), *reason, _whether_it_applies(facts)]
@@ -49,7 +49,7 @@ def brief(facts: Facts) -> Brief:
         notes=[*notes, *(x[0].upper() + x[1:] for x in own_probability(facts))],
         advice=advice,
         marks=[*([no_plane_mark(facts)] if doubted else []), *differs_mark(facts)],
-        margin=float(limit) / max(bounds[1], float(NEGLIGIBLE)),
+        margin=float(limit) / max(hi, float(NEGLIGIBLE)),
         columns={"Probability": figure.replace("at most", "<=").replace("at least", ">=")},
     )
 

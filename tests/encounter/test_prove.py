@@ -69,7 +69,7 @@ def test_unsafe_names_an_execution_that_breaks_the_claim():
     chosen = result.details["witness"]
     exact = [replace(s, nu=f"{chosen[f'{k}.nu']} deg") for k, s in ((1, one), (2, two))]
     assert distances(Conjunction(exact, 0, 0), float(chosen["time"])) <= 1e-3
-    assert f"t = {chosen['time']} s" in str(result)
+    assert f"t = {chosen['time']} s" in "\n".join(result.lines)
 
 
 @pytest.mark.parametrize("degrees", [0.001, 10])

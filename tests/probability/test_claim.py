@@ -91,14 +91,14 @@ def test_a_range_of_drag_is_steered_to_its_worst():
     statement, (lo, hi) = result.certificate["problem"], result.details["probability"]
     worst = max(probability(statement, drags=(a, b)) for a in (0, 2e-8) for b in (0, 2e-8))
     assert probability(statement, drags=(1e-8, 1e-8)) < 1e-4 < lo <= worst <= hi
-    assert result.verdict == "unsafe" and "steering" in str(result)
+    assert result.verdict == "unsafe" and "steering" in "\n".join(result.lines)
 
 
 def test_where_the_plane_does_not_apply_there_is_no_safe(assessed):
     assessed(False, 0.5)
     result = prove(risk(probability_below=0.1))
     assert (result.verdict, result.certificate) == ("unknown", None)
-    assert "it bends" in str(result) and result.details["probability"][1] < 0.1
+    assert "it bends" in "\n".join(result.lines) and result.details["probability"][1] < 0.1
     assert result.details["probability_applies"] is False
     assert result.details["probability_estimate"] == 0.5
     assert "it bends" in check(prove(risk())).warnings[0]
@@ -121,7 +121,7 @@ def test_a_probability_below_the_range_of_doubles_is_printed(assessed):
     expected = (arb(-5000) * (1 - float(tilt))).exp() * 1e-6 / 2
     assert abs(encounter_plane(problem).probability / expected - 1) < 0.002
     result = prove(problem)
-    assert result.verdict == "safe" and str(result).count("e-2178") == 2
+    assert result.verdict == "safe" and "\n".join(result.lines).count("e-2178") == 2
     assert result.details["probability"] == [0, 5e-324]
 
 

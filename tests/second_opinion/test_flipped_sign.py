@@ -47,7 +47,7 @@ def flipped(monkeypatch):
 
 
 def has_both_figures(text):
-    proved, simulated, _ = re.search(FIGURES, text).groups()
+    proved, simulated, _ = re.search(FIGURES, " ".join(text.split())).groups()
     return int(proved) > 13_000 and int(simulated) < 1000
 
 

@@ -13,7 +13,7 @@ from interval_orbits.common.brief import Brief
 _WORST_FIRST = ("UNSAFE", "ERROR", "UNKNOWN", "SAFE")
 _COLUMNS = ("Distance", "Safe sigma", "Probability")  # Others follow these.
 # Warnings that differ only in these are of one kind: names, and figures.
-_PARTICULARS = re.compile(r'"[^"]*"|[-+]?\d(?:[\d,.]*\d)?(?:e[-+]?\d+)?')
+_PARTICULARS = re.compile(r'"[^"]*"|(?<![A-Z])[-+]?\d(?:[\d,.]*\d)?(?:e[-+]?\d+)?')
 
 
 @dataclass

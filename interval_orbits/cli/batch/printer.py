@@ -56,7 +56,7 @@ class Printer:
     def _commands(self, file: Source, proved: Proved, certificate: str | None) -> list[str]:
         result = proved.result
         if result.verdict == "unsafe" and "message_probability" in result.details:
-            return [next_steps.avoiding(file.label, self._claim)]
+            return [next_steps.avoiding(file.label, self._claim, result)]
         return [] if certificate is None else [next_steps.checking(certificate)]
 
     def picture(self, path: Path) -> None:

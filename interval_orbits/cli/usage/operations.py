@@ -35,6 +35,7 @@ def add_screen(commands: Any) -> None:
     add("--certificates", metavar="FOLDER", help="prove each pass, and keep its certificate here")
     add("--plot", metavar="PICTURE", help="also draw the passes over time: .png, .svg or .pdf")
     add_workers(parser, "screen N slices of time at once (default: all cores, for a large job)")
+    add_verbose(parser)
     add_json(parser)
 
 
@@ -91,6 +92,7 @@ def add_plan(commands: Any) -> None:
         metavar="SPEED",
         help='enclose the least delta-v this tightly (default: "1 mm/s")',
     )
+    add_verbose(parser)
     add_json(parser)
 
 
@@ -114,3 +116,4 @@ def add_abort_map(commands: Any) -> None:
     add("--certificates", metavar="FOLDER", help="keep each cell's certificate in this folder")
     add_timeout(parser, "give up on one proof after this much search", 20.0)
     add_workers(parser, "cells at once (default: one for each core)")
+    add_verbose(parser)

@@ -13,7 +13,7 @@ def test_the_table_and_the_csv_have_a_row_for_each_file(cli):
     files = ["formula.toml", "bad.toml", "unsafe.toml"]
     run = cli("prove", *files, "--csv", "t.csv")
     *_, one, two, three, totals = run.out.splitlines()
-    assert [line.split()[1] for line in (one, two, three)] == ["SAFE", "ERROR", "UNSAFE"]
+    assert [line.split()[1] for line in (one, two, three)] == ["UNSAFE", "ERROR", "SAFE"]
     assert totals == "3 files: 1 safe, 1 unsafe, 1 failed"
     assert Path("t.csv").read_bytes().startswith(codecs.BOM_UTF8)
     with open("t.csv", encoding="utf-8-sig", newline="") as stream:

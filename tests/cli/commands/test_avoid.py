@@ -59,7 +59,7 @@ def test_the_opm_of_a_frame_of_date_is_read_back(cli, frame):
 @pytest.mark.parametrize("goal", [("--probability", "1e-4"), ("--distance", "20 m")])
 def test_it_says_when_no_burn_is_needed(cli, goal):
     run = cli("avoid", "m.cdm", "--lead", "1 .. 2 h", *goal, "--opm", "burn.opm")
-    assert run.status == 0 and "No burn is needed" in run.out.splitlines()[1]
+    assert run.status == 0 and "SAFE without a burn" in run.out.splitlines()[1]
     assert "burn.opm was not written" in run.err and not Path("burn.opm").exists()
     assert not load("m.avoid.toml").satellites[0].burns
 

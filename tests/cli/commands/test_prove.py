@@ -121,18 +121,20 @@ def test_a_signal_during_the_write_keeps_the_old_certificate(cli, monkeypatch, n
     assert Path("safe.cert.json").read_text() == "old"
 
 
-def test_a_title_cannot_drive_the_terminal(cli):
+@pytest.mark.parametrize("more", [[], ["--verbose"]])
+def test_a_title_cannot_drive_the_terminal(cli, more):
     text = edited("Café in orbit", r"\u001b[2J\u202e\nVerdict: forged")
     Path("title.toml").write_text(text, encoding="utf-8")
     Path("key.toml").write_text(r'"\u001b[2J" = 1' + "\n" + text, encoding="utf-8")
-    run = cli("prove", "title.toml", "key.toml")
-    assert "forged" in run.out and "[2J" in run.err
-    assert not {"\x1b", "\u202e"} & set(run.out + run.err)
+    run, refused = cli("prove", "title.toml", *more), cli("prove", "key.toml")
+    assert "forged" in run.out and "[2J" in refused.err
+    assert not {"\x1b", "\u202e"} & set(run.out + refused.err)
     assert not any(line.strip().startswith("Verdict: forged") for line in run.out.splitlines())
 
 
 @pytest.mark.parametrize(("delay", "shown"), [(0, True), (3600, False)])
-def test_progress_and_notices_go_to_standard_error(cli, monkeypatch, delay, shown):
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_and_notices_go_to_standard_error(cli, monkeypatch, delay, shown, terminal):
     from interval_orbits.api.prove import prove
 
     def talkative(problem, **options):
@@ -141,8 +143,10 @@ def test_progress_and_notices_go_to_standard_error(cli, monkeypatch, delay, show
         return prove(problem, **options)
 
     monkeypatch.setattr(PROVER, talkative)
-    monkeypatch.setattr(progress, "DELAY_SECONDS", delay)
+    monkeypatch.setattr(progress, "DELAY_SECONDS" if terminal else "LOG_SECONDS", delay)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     run = cli("prove", "safe.toml", "--json")
     assert len(run.records) == 1
     assert "a notice" in run.err
     assert ("50%" in run.err and "halfway" in run.err) == shown
+    assert ("\r" in run.err) == (shown and terminal)

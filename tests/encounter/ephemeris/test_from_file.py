@@ -193,7 +193,8 @@ def test_iridium_33_and_cosmos_2251_pass_at_698_m(problem, shared):
     result = orbits.prove(claim, tolerance="0.1 m")
     assert result.verdict == "unsafe"
     assert result.distance_km == pytest.approx((0.698, 0.698), abs=1e-3)
-    assert "time 0 is 2009-02-09T18:00:00 UTC; in TEME" in str(result)
+    assert "time 0 is 2009-02-09T18:00:00 UTC; in TEME" in "\n".join(result.lines)
+    assert "Time 0 is 2009-02-09T18:00:00 UTC" in str(result)
 
 
 @pytest.mark.parametrize(("days", "stale"), [(2, False), (20, True), (-20, True)])
@@ -215,7 +216,7 @@ def test_segments_that_disagree_get_a_warning(problem, last, jump):
 def test_a_long_source_still_shows_the_epoch_and_frame(problem):
     keys = f'source = "{"from the flight dynamics team " * 6}"'
     other = TYPED + '\nunmodelled_acceleration = "1e-9 km/s^2"'
-    text = str(orbits.prove(problem(keys=keys, other=other, during="0 .. 10 s")))
+    text = "\n".join(orbits.prove(problem(keys=keys, other=other, during="0 .. 10 s")).lines)
     assert f"time 0 is {START} UTC; in EME2000" in text
     assert "km/s^2 on satellite 1" not in text
 

@@ -53,7 +53,9 @@ def test_a_flat_error_is_not_taken_for_a_ball(claimed, verdict):
     result = prove(Conjunction((sampled(FLAT), sampled(i=1.5, a=7000.7)), claimed, "-90 .. 130 s"))
     assert result.verdict == verdict
     assert_encloses(result, 0.3)
-    assert "Lagrange interpolant on 8 points" in str(result) and "25 km transverse" in str(result)
+    full = "\n".join(result.lines)
+    assert "Lagrange interpolant on 8 points" in full and "25 km transverse" in full
+    assert ", 25 km, " in str(result) and len(full) < 1500
     assert "about that curve" in str(result) and len(str(result)) < 1500
 
 

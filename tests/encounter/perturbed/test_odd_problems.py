@@ -58,4 +58,4 @@ def test_the_ground_is_reported_with_the_satellite_and_the_time():
 
 def test_a_set_that_grows_too_wide_is_reported_with_the_satellite_and_the_time():
     result = prove(apart(replace(ONE, drag=(0, 1e-6)), replace(TWO, nu=3), "0 .. 1 day"))
-    assert re.search(r'UNKNOWN.*"one".* grows too wide at about t = \d{5}', str(result))
+    assert re.search(r'UNKNOWN.*"one".* grows too wide at about t = \d{5}', "\n".join(result.lines))

@@ -67,5 +67,5 @@ def test_a_rendezvous_loads_neither_numba_nor_scipy(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "interval_orbits", "prove", problem]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
-    assert "Burns, over all executions" in run.stdout and "flint" in loaded
+    assert "Delta-v flown" in run.stdout and "flint" in loaded
     assert not loaded & {"numba", "scipy"}

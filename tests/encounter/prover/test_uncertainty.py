@@ -70,7 +70,7 @@ def test_a_claim_on_a_distance_needs_the_size_of_an_ellipsoid():
 def test_the_statement_holds_the_fields_and_the_source_is_only_a_label():
     problem = crossing(3, velocity_covariance=SLOW, unmodelled_acceleration=1e-5, source="a\nb")
     assert from_statement(to_statement(problem)) == problem
-    assert 'source: "a b"' in str(prove(problem))
+    assert 'source: "a b"' in "\n".join(prove(problem).lines)
     assert first_difference(crossing(3, source="x"), crossing(3)) is None
     assert "sigma" in first_difference(crossing(2), crossing(3))
 
@@ -109,7 +109,7 @@ def test_the_verdict_flips_at_the_true_sigma(covariances, tolerance):
 
 def test_the_printed_witness_is_in_the_ellipsoids_and_comes_close():
     result = prove(crossing(8))
-    report = str(result).split("Verdict: UNSAFE")[1]
+    report = "\n".join(result.lines).split("Verdict: UNSAFE")[1]
     states = np.array(re.findall(r"\.[xyz] = (\S+)", report), dtype=float).reshape(2, 2, 3)
     for (r, _), stated, covariance in zip(states, np.array(STATES), (THIN, ROUND), strict=True):
         assert np.linalg.norm(np.linalg.solve(root(covariance, *stated), r - stated[0])) < 8.00001
@@ -189,7 +189,7 @@ def test_the_force_is_subtracted_and_stated(method):
         return prove(Conjunction((pair, other), 50, (0, 300)), method=method)
 
     result = least(J2_BOUND)
-    assert result.verdict == "safe" and "up to 0.000025 km/s^2" in str(result)
+    assert result.verdict == "safe" and "up to 0.025 m/s^2" in str(result)
     assert least(2e-3).verdict == "unsafe"  # 117 km apart at the end, less a push of 80 km.
 
 
