@@ -129,14 +129,14 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
 
 
 class Notice:
-    """The right to give a notice, which is used up by the first process of a run that gives it."""
+    """The right to show a record marked `once`. The first process of a run to do so uses it up."""
 
     right: Any = threading.Semaphore()  # While there are workers, it is one that they share.
 
 
 class _Remarks(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        if Notice.right.acquire(False):
+        if not hasattr(record, "once") or Notice.right.acquire(False):
             remark(record.getMessage())
 
 

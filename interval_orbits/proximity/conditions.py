@@ -1,5 +1,6 @@
 """The bare numbers and conditions of a proximity problem, and the units that they are in."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -25,6 +26,9 @@ OUT_OF_PLANE = ("z", "vz", "Fz")
 VARIABLES = ("x", "y", "vx", "vy", "t", "rho", "Fx", "Fy", *OUT_OF_PLANE, "tau", "fuel")
 # Not every spelling of a unit: a "d" meant as a distance must not pass as a day.
 UNIT_NAMES = ("mm", "cm", "m", "km", "au", "s", "min", "h", "day", "deg", "rad", "kg", "N")
+
+_NORM = re.compile(r"\b(?P<name>norm|hypot)\s*\((?:(?P<parts>[^()]{0,200})\))?")
+_OTHER_NAMES = dict.fromkeys(("altitude", "height"), "x is the height above the target's orbit")
 
 UnitValues = Mapping[str, Expression]
 
@@ -114,6 +118,7 @@ def read_conditions(value: Any, key: str) -> tuple[Condition, ...]:
             conditions.append(item)
         elif isinstance(item, str):
             with place(f"{key}: {quoted(item)}"):
+                _refuse_norm(item)
                 chain = parse_condition(item)
                 for left, _, right in chain:
                     require_names(("+", left, right), (*VARIABLES, *UNIT_NAMES))
@@ -121,6 +126,29 @@ def read_conditions(value: Any, key: str) -> tuple[Condition, ...]:
         else:
             raise InputError(f'{key} must be a list of conditions, such as ["x <= -100"]')
     return tuple(conditions)
+
+
+def _refuse_norm(text: str) -> None:
+    """There are no vectors, so show how the length of one is written."""
+    if not (call := _NORM.search(text)):
+        return
+    parts = [x.strip() for x in (call["parts"] or "").strip("[] ").split(",")]
+    if parts in (["r"], ["position"]):
+        length = '"rho"'
+    elif len(parts) > 1:
+        squares = (f"{x}^2" if x.isalnum() else f"({x})^2" for x in parts)
+        length = f'"sqrt({" + ".join(squares)})"'
+    elif parts[0] in VARIABLES:
+        length = f'"abs({parts[0]})"'
+    else:
+        v = "F" if parts[0] in ("F", "force") else "v"
+        length = f'"sqrt({v}x^2 + {v}y^2)" in the plane, or "sqrt({v}x^2 + {v}y^2 + {v}z^2)"'
+        length += (
+            ""
+            if parts[0] in ("v", "velocity", "F", "force")
+            else ', for a speed; "rho" is the distance'
+        )
+    raise InputError(f"has {call['name']}(...), but a condition has no vectors: write {length}")
 
 
 def in_problem(
@@ -162,6 +190,7 @@ def require_names(expression: Expression, known: Collection[str]) -> None:
     require_small(expression)
     for name in sorted(names_in(expression).difference(known)):
         advice = suggestion(name, [*known, "pi"])
+        advice = f"; {_OTHER_NAMES[name]}" if name in _OTHER_NAMES else advice
         raise InputError(f"has the unknown name {quoted(name)}{advice}")
 
 

@@ -1,6 +1,6 @@
 """Find the conditions that compare or add quantities of different dimensions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from interval_orbits.base.expressions.tree import Expression, names_in
@@ -43,6 +43,14 @@ def dimension_warnings(problem: Proximity) -> list[str]:
                 "in the problem's units"
             )
     return list(dict.fromkeys(warnings))
+
+
+def powers_of_sides(sides: Iterable[Expression]) -> Powers | None:
+    """The dimension of a condition, unless its sides leave that open or differ in it."""
+    try:
+        return _common([_powers(side) for side in sides], "")
+    except _Mismatch:
+        return None
 
 
 def _conditions(problem: Proximity) -> Iterator[tuple[str, Condition]]:

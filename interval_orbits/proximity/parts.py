@@ -49,7 +49,7 @@ class Initial:
                 f"{'z' if self.z is None else 'vz'} is missing: give both z and vz for three "
                 "dimensions, or neither for the plane"
             )
-        state = STATE[axes_of(self)]
+        state = {key: _SLOW if key[0] == "v" else _SHORT for key in STATE[axes_of(self)]}
         store(self, {key: quantity(getattr(self, key), state[key], key) for key in state})
 
 

@@ -237,6 +237,11 @@ def _read_transitions(problem: Proximity) -> tuple[Transition, ...]:
         raise InputError("each transition must be a table headed [[transition]]")
     transitions, axes = [], axes_of(problem.initial)
     for number, data in enumerate(listed, start=1):
+        if isinstance(data, Mapping) and data.keys() - {"delta_v"} == {"from", "to"}:
+            raise InputError(
+                f"transition {number}: guard is missing: write guard = [] if the switch may come "
+                'at any time, or conditions such as guard = ["t >= 60"]'
+            )
         transition = _read_table(problem, Transition, data, f"transition {number}")
         if transition.delta_v is not None and (size := len(transition.delta_v)) != axes:
             raise InputError(

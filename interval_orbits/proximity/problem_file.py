@@ -2,11 +2,16 @@
 
 from pathlib import Path
 
+from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.toml_tables import Table
+from interval_orbits.base.quantities.earth import EARTH_RADIUS
 from interval_orbits.base.quantities.fields import check_keys
+from interval_orbits.base.quantities.parsing import LENGTH, quantity
+from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.proximity.problem import Proximity
 
 _FIELDS = {"mode": "modes", "transition": "transitions", "claim": "claims"}
+_ALTITUDES = ("altitude", "orbit_altitude", "height")
 _OPTIONAL = (
     "kind",
     "title",
@@ -20,10 +25,19 @@ _OPTIONAL = (
 )
 
 
+def _in_place_of_altitude(value: object) -> str:
+    try:
+        radius = number_text(quantity(value, LENGTH, "altitude").lo + EARTH_RADIUS)
+    except InputError:
+        return f"give orbit_radius, which is {number_text(EARTH_RADIUS)} km more about the Earth"
+    return f'for an orbit of the Earth, write orbit_radius = "{radius} km"'
+
+
 def read(table: Table, folder: Path) -> Proximity:
     check_keys(
         table,
         required=("dynamics", "mass", "horizon", "units", "initial", "mode", "claim"),
         optional=_OPTIONAL,
+        hints={key: _in_place_of_altitude(table[key]) for key in _ALTITUDES if key in table},
     )
     return Proximity(**{_FIELDS.get(key, key): table[key] for key in table if key != "kind"})

@@ -72,14 +72,15 @@ def prove_statement(statement: dict, options: Options, problem: Any = None) -> R
     reasons = [f"claim {quoted(x)} is undecided: {search.reasons[x]}" for x in search.reasons]
     if search.reasons and not search.witnesses:
         verdicts = {x: "unknown" if x in search.reasons else "safe" for x in plant.claims}
-        proved, checked = search.partial(statement, lqr, problem)
+        proved, checked, found = search.partial(statement, lqr, problem)
         lines = (
             *problem_lines(statement),
             *proved,
             "Verdict: UNKNOWN",
             *(f"  The {x}" for x in reasons),
         )
-        details = {"claims": {name: {"verdict": x} for name, x in verdicts.items()}}
+        claims = {name: {"verdict": x} for name, x in verdicts.items()}
+        details = found | {"claims": claims | found.get("claims", {})}
         return Result("unknown", None, None, (*warnings, *checked), lines, details)
     verdict = "unsafe" if search.witnesses else "safe"
     return certify(statement, verdict, search.proof(lqr), [*reasons, *warnings])
@@ -204,12 +205,14 @@ class _Search:
             self.witnesses[name] = witness
         return witness is not None
 
-    def partial(self, statement: dict, lqr: dict, problem: Any) -> tuple[list[str], list[str]]:
+    def partial(
+        self, statement: dict, lqr: dict, problem: Any
+    ) -> tuple[list[str], list[str], dict]:
         """The checker's word on the claims that were proved, as a problem of their own: its
-        lines and its warnings."""
+        lines, its warnings and its details."""
         names = [name for cover in (*self.covers, *self.pursuits) for name in cover["claims"]]
         if not names:
-            return [], []
+            return [], [], {}
         smaller = statement | {"claims": {name: statement["claims"][name] for name in names}}
         if read_plant(smaller).coordinates == self._plant.coordinates:
             result = certify(smaller, "safe", self.proof(lqr), [])
@@ -219,4 +222,5 @@ class _Search:
             self.reasons |= dict.fromkeys(names, result.lines[0])
         elif problem is not None:
             seconded(problem, result)
-        return [*result.lines[len(problem_lines(smaller)) : -1]], [*result.warnings]
+        lines = [*result.lines[len(problem_lines(smaller)) : -1]]
+        return lines, [*result.warnings], result.details if result else {}

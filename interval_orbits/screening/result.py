@@ -9,6 +9,7 @@ import numpy as np
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.table import Table
+from interval_orbits.common.sizes import LENGTH, NEAREST, SPEED, UP, rounded
 from interval_orbits.encounter.ephemeris.sgp4_sampling import STALE_DAYS
 from interval_orbits.encounter.messages.orbit_data import DAY
 from interval_orbits.screening.kernels.tracks import Passes
@@ -85,8 +86,10 @@ class Screening:
         request = self.request
         found = _counted(len(self.passes), "pass", "passes") if self.passes else "No pass"
         among = "" if self.complete else ", among what could be screened"
+        closest = min(self.passes, key=lambda each: each.distance_hi_km, default=None)
+        least = f"; the closest is within {_distance(closest)}" if closest else ""
         lines = [
-            f"{found} within {request.distance_text}{among}",
+            f"{found} within {request.distance_text}{among}{least}",
             f"Screened: {self.subject}, from {request.date(0)[:19]} "
             f"to {request.date(request.end)[:19]} UTC",
         ]
@@ -97,11 +100,8 @@ class Screening:
                 for each in self.left_out
                 if (each.kind, each.object, each.name) == ("partial", own.label, own.name)
             ]
-        if closest := min(self.passes, key=lambda each: each.distance_hi_km, default=None):
-            lines.append(
-                f"Closest: {closest.object_1} and {closest.object_2}, "
-                f"{closest.distance_hi_km:.3f} km at {closest.time[:23]}"
-            )
+        if closest:
+            lines.append(f"Closest: {pass_words(closest)}")
         if doubtful := sum(not each.certain for each in self.passes):
             lines.append(f"Too near the limit to tell, and so listed: {doubtful:,}")
         counts = Counter(omission.kind for omission in self.left_out)
@@ -175,6 +175,16 @@ def _notes(bodies: list[Body], primary: Body | None) -> tuple[str, ...]:
     noted = [body for body in bodies if body.notes and (body.floats or body.segments)]
     noted.sort(key=lambda body: (body is not primary, not body.segments))
     return tuple(f"{body.file}: {body.label}: {note}" for body in noted for note in body.notes)
+
+
+def pass_words(each: Pass) -> str:
+    speed = rounded(each.speed_km_s, SPEED, NEAREST)
+    when = f"at {each.time[:23]}, at {speed}"
+    return f"{each.object_1} and {each.object_2}, within {_distance(each)} {when}"
+
+
+def _distance(each: Pass) -> str:
+    return rounded(each.distance_hi_km, LENGTH, UP)
 
 
 def abridged(warnings: Sequence[str]) -> list[str]:

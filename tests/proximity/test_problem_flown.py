@@ -201,7 +201,7 @@ def test_the_report_states_what_each_key_means():
     said = "\n".join(x for one in (station, docking) for x in problem_lines(to_statement(one)))
     for words in (
         "motion in three dimensions",
-        "z = -0.01 .. 0.01 km",
+        "z = -10 .. 10 m",
         "any acceleration of up to 0.0000001 m/s^2",
         "Fz = (0, 0, -8, 0, 0, -500) . ((x, y, z, vx, vy, vz) - setpoint)",
         "x = 0 m, y = -280 m, z = 0 m, at rest",

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from interval_orbits.automata.audit.brief import audit_brief
 from interval_orbits.automata.audit.case import Case, Reading, prepare
 from interval_orbits.automata.audit.empty_locations import missing_count, require_overlap
 from interval_orbits.automata.audit.findings import Finding, Slack, Survey, survey
@@ -21,6 +22,7 @@ from interval_orbits.automata.audit.report import (
     narrower_lines,
     pairing_lines,
     scope_lines,
+    size_line,
     slack_lines,
     unjudged_line,
 )
@@ -43,6 +45,7 @@ from interval_orbits.base.isolation import isolated
 from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.base.table import Table
+from interval_orbits.common.brief import Brief
 from interval_orbits.common.result import warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.problem import Encounter
@@ -159,14 +162,22 @@ class Audited(Pictured):
                 return Repair(tuple(write_model(network, path)), count, left)
         raise UndecidedError(f"the widened model was not proved sound, but is {result.verdict}")
 
-    @without_collection()
     def __str__(self) -> str:
+        return "\n".join(self.brief.lines())
+
+    @property
+    @without_collection()
+    def brief(self) -> Brief:
+        """The short report that `print` shows: its `.headline`, and all its `.lines()`."""
+        brief = audit_brief(self.verdict, self._judgement, self.findings, self.slack)
+        return replace(brief, warnings=self.warnings)
+
+    @property
+    @without_collection()
+    def lines(self) -> tuple[str, ...]:
+        """The full report."""
         case = self._case
-        automata = case.network.automata
-        locations = sum(len(automaton.locations) for automaton in automata)
-        transitions = sum(len(automaton.transitions) for automaton in automata)
-        lines = [f"Locations: {locations:,}; transitions: {transitions:,}"]
-        lines += scope_lines(case)
+        lines = [size_line(case), *scope_lines(case)]
         lines += pairing_lines(case.pairs)
         met = {key[:2] for key in self._extremes}
         missing = missing_count(case.network, case.matching.unmatched, met)
@@ -179,7 +190,7 @@ class Audited(Pictured):
             shown = [x for x in kinds if x[:3] not in case.matching.missing]
             lines.append(f"Anomalies: {', '.join(shown)}")
         lines += [*finding_lines(self.findings), *slack_lines(self.slack)]
-        return "\n".join([*lines, *self._verdict_lines()])
+        return (*lines, *self._verdict_lines())
 
     def _verdict_lines(self) -> list[str]:
         case, search, result = self._case, self._judgement.search, self._judgement.result

@@ -20,7 +20,7 @@ from interval_orbits.base.expressions.constants import constant_bounds
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
 from interval_orbits.base.quantities.parsing import NUMBER, quantity
 from interval_orbits.base.quantities.quantity import number_text
-from interval_orbits.base.quantities.units import parse_unit
+from interval_orbits.base.quantities.units import parse_unit, parse_unit_among
 from interval_orbits.encounter.problem import Encounter
 
 _SPELLINGS = {"time": "t", "clock": "t", "trueanomaly": "nu", "anomaly": "nu", "ν": "nu"}
@@ -84,7 +84,7 @@ def match(
             raise InputError(f"unit: {quoted(str(key))} is not a matched variable{advice}")
         name = by_any_name[key]
         with place(f"unit: {key} = {quoted(str(unit))}"):
-            factor, kind = _amount(unit)
+            factor, kind = _amount(unit, _kinds(pairs[name]))
             if isinstance(system, Encounter):
                 _require_kind(pairs[name], kind)
         matches[name] = Match(pairs[name], factor, kind.split("/")[0] == "deg")
@@ -207,12 +207,12 @@ def _end_text(end: Any) -> str:
     return number_text(constant_bounds(end)[0])
 
 
-def _amount(unit: Any) -> tuple[Fraction, str]:
+def _amount(unit: Any, likely: tuple[str, ...]) -> tuple[Fraction, str]:
     """The size and the kind of "deg", "min", "10 s" or "0.001"."""
     number, divisor, rest = _AMOUNT.match(str(unit)).groups()  # type: ignore[union-attr]
     if not (number or rest.strip()):
         raise InputError("is empty: give a unit or a number")
-    parsed = parse_unit(rest)
+    parsed = parse_unit_among(rest, likely) if likely else parse_unit(rest)
     size = parsed.size * (quantity(number, NUMBER, "as a number").lo if number else 1)
     if size <= 0 or int(divisor or 1) == 0:
         raise InputError("must be positive")
@@ -221,9 +221,12 @@ def _amount(unit: Any) -> tuple[Fraction, str]:
     return size / int(divisor or 1), parsed.name
 
 
+def _kinds(true: str) -> tuple[str, ...]:
+    return ("s",) if true == "t" else ("deg", "rad") if true.startswith("nu") else ()
+
+
 def _require_kind(true: str, kind: str) -> None:
-    allowed = ("s",) if true == "t" else ("deg", "rad") if true.startswith("nu") else ()
-    if kind and kind not in allowed:
+    if kind and kind not in _kinds(true):
         raise InputError(f"is not a unit for {true}")
 
 
@@ -231,6 +234,6 @@ def _time(unit: Any) -> Fraction:
     if unit is None:
         return Fraction(1)
     with place(f"time unit: {quoted(str(unit))}"):
-        size, kind = _amount(unit)
+        size, kind = _amount(unit, _kinds("t"))
         _require_kind("t", kind)
     return size

@@ -12,6 +12,14 @@ from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.checker.automata.wording import WORDS
 
 _SHOWN = 10  # Findings; and a third as many rounding-sized ones.
+WITNESS_NOTE = "A witness is a state of the true system. It need not be reachable."
+
+
+def size_line(case: Case) -> str:
+    automata = case.network.automata
+    locations = sum(len(automaton.locations) for automaton in automata)
+    transitions = sum(len(automaton.transitions) for automaton in automata)
+    return f"Locations: {locations:,}; transitions: {transitions:,}"
 
 
 def scope_lines(case: Case) -> Iterator[str]:
@@ -72,7 +80,7 @@ def finding_lines(findings: Sequence[Finding]) -> Iterator[str]:
         group = [x for x in findings if x.rounding_sized == rounding]
         if not group:
             continue
-        counts = Counter(_subject(x) for x in _one_for_each_location(group))
+        counts = Counter(_subject(x) for x in one_for_each_location(group))
         yield f"{heading} ({'; '.join(f'{what}: {n:,}' for what, n in counts.items())}):"
         # The largest of each sort is always shown, so that one sort cannot hide another.
         firsts = {(x.kind, x.cause): k for k, x in reversed([*enumerate(group)])}
@@ -84,10 +92,10 @@ def finding_lines(findings: Sequence[Finding]) -> Iterator[str]:
         if len(group) > len(shown):
             yield f"  ... and {len(group) - len(shown):,} more, which --json lists"
     if findings:
-        yield "A witness is a state of the true system. It need not be reachable."
+        yield WITNESS_NOTE
 
 
-def _one_for_each_location(findings: Sequence[Finding]) -> list[Finding]:
+def one_for_each_location(findings: Sequence[Finding]) -> list[Finding]:
     keys = ((x.automaton, x.location or k, x.kind, x.variable) for k, x in enumerate(findings))
     return list(dict(zip(keys, findings, strict=True)).values())
 

@@ -65,6 +65,7 @@ class Model(Pictured):
     _build: Callable[..., tuple[Network, tuple[str, ...]]] = field(repr=False, compare=False)
     files: tuple[Path, ...] = ()
     certificate: dict[str, Any] | None = field(default=None, repr=False)
+    _checked: tuple[str, ...] = field(default=(), repr=False, compare=False)  # The checker's words.
 
     @cached_property
     def network(self) -> Network:
@@ -130,7 +131,8 @@ class Model(Pictured):
         if result.verdict != "sound" or result.certificate is None:
             reason = " ".join(line.strip() for line in result.lines)
             raise UndecidedError(f"the model was not proved sound, so it was not written. {reason}")
-        written = replace(rounded, files=tuple(files), certificate=result.certificate)
+        proved: dict[str, Any] = {"certificate": result.certificate, "_checked": result.lines}
+        written = replace(rounded, files=tuple(files), **proved)
         vars(written)["network"] = network  # A product is dear, so it is not made again.
         with replacing(files[-1]) as scratch:
             write_certificate(result.certificate, scratch)

@@ -15,7 +15,7 @@ from interval_orbits.base.quantities.dates import is_date
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.foreign import native
 from interval_orbits.base.quantities.quantity import Quantity, number_text
-from interval_orbits.base.quantities.units import Unit, parse_unit
+from interval_orbits.base.quantities.units import Unit, parse_unit, parse_unit_among
 
 MAX_DIGITS = 1000
 MAX_EXPONENT = 1000
@@ -133,6 +133,11 @@ def _parse(text: str, dimension: Dimension) -> Quantity:
     if len(parts) > 2 or (around and _RANGE.search(text)):
         raise InputError(f"cannot be read: {_FORMS}")
     terms = [_term(part) for part in parts]
+    if around and terms[1][1].startswith("%") and not terms[0][1].startswith("%"):
+        (middle, unit), (percent, after) = terms
+        unit = unit or after[1:].strip() or dimension.usual_unit
+        same = f"{number_text(middle)} +- {number_text(abs(middle * percent) / 100)} {unit}"
+        raise InputError(f"has its error in percent: write {quoted(same.strip())}")
     # In "0 .. 2 h" the last unit serves both numbers.
     last_unit = terms[-1][1]
     ends = [_measure(number, unit or last_unit, dimension, text) for number, unit in terms]
@@ -171,7 +176,9 @@ def _term(text: str) -> tuple[Fraction, str]:
 
 
 def _measure(number: Fraction, unit_text: str, dimension: Dimension, text: str) -> Quantity:
-    unit = parse_unit(unit_text)
+    if dimension is NUMBER and unit_text[:1].isalpha() and "/" not in unit_text:
+        raise InputError("has a unit, but must be a plain number")
+    unit = parse_unit_among(unit_text, dimension.units)
     _require_dimension(unit, dimension, text)
     return Quantity(number * unit.size, number * unit.size, unit.name)
 

@@ -1,7 +1,10 @@
 """Units as people type them, and their exact sizes in km, s and kg."""
 
+import difflib
 import re
 from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -34,10 +37,19 @@ _DEFINITIONS: list[tuple[str, Fraction | int, dict[str, int]]] = [
 ]
 _UNITS = {name: (size, powers) for names, size, powers in _DEFINITIONS for name in names.split()}
 
+_USUAL = (  # Those that a message offers.
+    "mm m km s min h day deg rad kg mN N kN mm/s m/s km/s km/h m/s^2 km/s^2 deg/s rad/s deg/min "
+    "deg/day m^2 km^2 m^2/s km^2/s m^2/s^2 km^2/s^2 m^3/s^2 km^3/s^2 m^2/kg kg/m^2 kg/m^3"
+)
+
 _FACTOR = re.compile(
     r"\s*(?P<operator>[*/]?)\s*(?P<name>[^\W\d_]+|°)"
     r"(?:(?:\s*\^\s*)?(?P<power>[-+]?[0-9])(?![0-9]))?"
 )
+
+
+class _UnknownUnit(InputError):
+    word: str
 
 
 @dataclass(frozen=True)
@@ -81,7 +93,29 @@ def _look_up(word: str) -> tuple[Fraction | int, dict[str, int]]:
     for spelling in spellings:
         if spelling in _UNITS:
             return _UNITS[spelling]
-    raise InputError(f"has an unknown unit, {quoted(word)}{suggestion(word, _UNITS)}")
+    error = _UnknownUnit(f"has an unknown unit, {quoted(word)}{suggestion(word, _UNITS)}")
+    error.word = word
+    raise error
+
+
+def parse_unit_among(text: str, names: Collection[str]) -> Unit:
+    """As `parse_unit`. An unknown one is answered only with units that have one of these names."""
+    try:
+        return parse_unit(text)
+    except _UnknownUnit as error:
+        word = error.word
+    unknown = f"has an unknown unit, {quoted(word)}"
+    # A short word may be a real unit of another size, as Mm and mi are.
+    near = difflib.get_close_matches(word.lower(), _UNITS, 5, 0.75) if 3 < len(word) < 20 else []
+    for mended in (text.replace(word, spelling) for spelling in near):
+        with suppress(InputError):
+            if parse_unit(mended).name in names:
+                message = f"{unknown}; did you mean {quoted(mended)}?"
+                break
+    else:
+        usual = [x for x in _USUAL.split() if parse_unit(x).name in names] or [*names]
+        message = f"{unknown}; choose from {', '.join(usual)}"
+    raise InputError(message)
 
 
 def _name(powers: Counter[str]) -> str:

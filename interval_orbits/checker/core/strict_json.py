@@ -38,8 +38,10 @@ def loads(data: bytes) -> Any:
         except UnicodeDecodeError:
             source = data.decode("cp1252")
         document = json.loads(source, object_pairs_hook=_table, parse_int=_integer)
-    except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise Malformed(f"not valid JSON, perhaps truncated: {error}") from None
+    except UnicodeDecodeError as error:
+        raise Malformed(f"not valid JSON, nor any text: {error}") from None
+    except json.JSONDecodeError as error:
+        raise Malformed(f"not valid JSON{_likely_cause(error)}: {error}") from None
     except RecursionError:
         raise Malformed(f"nesting is deeper than the limit of {MAX_NESTING}") from None
     level = [document]
@@ -49,6 +51,15 @@ def loads(data: bytes) -> Any:
     if level:
         raise Malformed(f"nesting is deeper than the limit of {MAX_NESTING}")
     return document
+
+
+def _likely_cause(error: json.JSONDecodeError) -> str:
+    if not error.doc.strip():
+        return ", for it is empty"
+    if not error.doc.lstrip().startswith("{"):
+        return ', and no certificate, which begins with "{"'
+    closed = error.msg == "Extra data" or "}" in error.doc[error.pos :]
+    return "" if closed and not error.msg.startswith("Unterminated") else ", perhaps truncated"
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

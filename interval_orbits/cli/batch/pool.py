@@ -13,7 +13,7 @@ from typing import Any
 
 from interval_orbits.cli.batch.tasks import Item, T, Task, Workers
 from interval_orbits.cli.batch.worker import keep_to_one_thread, work
-from interval_orbits.cli.console import RunError
+from interval_orbits.cli.console import Notice, RunError
 
 _TRIES = 2  # A task that ends two workers is taken to be the cause.
 _YOUNG_OBJECTS = 10_000  # Between collections. Most die with their task, and need no visit.
@@ -38,6 +38,9 @@ class _Pool:
         self._processes: dict[int, ProcessPoolExecutor] = {}  # By minder.
         self._starting = threading.Lock()
         self._stopped = False
+        # Forking is unsafe once the kernels' threads exist.
+        self._context = multiprocessing.get_context("spawn")
+        Notice.right = self._context.Semaphore(int(Notice.right.acquire(False)))
 
     def count(self) -> int:
         return self._count
@@ -58,6 +61,7 @@ class _Pool:
         self._minders.shutdown(cancel_futures=True)
         for executor in self._processes.values():
             executor.shutdown()
+        Notice.right = threading.Semaphore(int(Notice.right.acquire(False)))
 
     def _mind(self, task: Task[Item, T], item: Item) -> T | Exception:
         minder = threading.get_ident()
@@ -73,13 +77,13 @@ class _Pool:
             if self._stopped:
                 raise RunError("the run was stopped")
             if minder not in self._processes:
-                # Forking is unsafe once the kernels' threads exist.
-                context = multiprocessing.get_context("spawn")
-                self._processes[minder] = ProcessPoolExecutor(1, context, _start_worker)
+                start = (_start_worker, (Notice.right,))
+                self._processes[minder] = ProcessPoolExecutor(1, self._context, *start)
             return self._processes[minder].submit(work, task, item)
 
 
-def _start_worker() -> None:
+def _start_worker(right_to_notice: Any) -> None:
+    Notice.right = right_to_notice
     keep_to_one_thread()
     gc.set_threshold(_YOUNG_OBJECTS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for all.

@@ -21,6 +21,7 @@ from interval_orbits.cli.batch.destinations import picture_paths, require_distin
 from interval_orbits.cli.batch.run import all_cores, outcomes
 from interval_orbits.cli.status import Status
 from interval_orbits.common.plot_files import save
+from interval_orbits.proximity.abort_map.brief import cell_line, map_brief
 from interval_orbits.proximity.abort_map.missions import Cell, mission
 from interval_orbits.proximity.abort_map.search import MOST_CELLS, Finding, cells, latest_abort
 from interval_orbits.proximity.dimensions import dimension_warnings
@@ -63,9 +64,11 @@ def run(arguments: Namespace) -> Status:
         writer = csv.DictWriter(stream, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    warnings = (f"Warning: {text}" for text in dimension_warnings(problem))
-    lines = [*_summary(statement, findings), *flight.notes, *warnings]
-    console.say_about(file, [*lines, f"Table: {table}"])
+    brief = map_brief(statement, findings, arguments.cells, arguments.timeout)
+    each = [*map(cell_line, [statement] * len(grid), grid, findings)] if arguments.verbose else []
+    notes = [*brief.notes, *flight.notes, *each]
+    brief = replace(brief, notes=notes, warnings=dimension_warnings(problem))
+    console.say_brief(file, brief, [f"Table: {table}"])
     if picture is not None:
         from interval_orbits.proximity.abort_map.paint import paint
 
@@ -117,20 +120,3 @@ def _time_text(time: Fraction, column: str = "safe_until") -> str:
     """A decimal, rounded if need be to the side on which the column stays true."""
     down, up = time * 10**9 // 1, -(-time * 10**9 // 1)
     return number_text(Fraction(down if column == "safe_until" else up, 10**9))
-
-
-def _summary(statement: dict, findings: list[Finding]) -> list[str]:
-    times = [found.safe_until for found in findings if found.safe_until is not None]
-    lines = [f"Cells with a safe abort: {len(times)} of {len(findings)}"]
-    if times:
-        ends = " .. ".join(map(_time_text, sorted({min(times), max(times)})))
-        span = f"{ends} {unit(statement, 'time')[1]}"
-        lines.append(f"By cell, an abort is proved safe from 0 until {span}")
-    for limit, words in (
-        ("unknown", "in which a later abort is undecided; try more --cells or a longer --timeout"),
-        ("invariant", "in which an invariant stops executions or bars aborts, as the table says"),
-        ("refused", "refused, for the reason in the table"),
-    ):
-        if count := sum(found.limit == limit for found in findings):
-            lines.append(f"Cells {words}: {count}")
-    return lines

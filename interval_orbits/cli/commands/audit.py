@@ -2,9 +2,11 @@
 
 import json
 import os
+import shlex
 import time
 from argparse import Namespace
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,11 @@ from interval_orbits.base.files.certificate_file import write_certificate
 from interval_orbits.cli import console
 from interval_orbits.cli.batch.destinations import certificate_paths, picture_paths
 from interval_orbits.cli.hard_stop import hard_stop
+from interval_orbits.cli.next_steps import checking
 from interval_orbits.cli.progress import ProgressBar
 from interval_orbits.cli.status import Status
 
+_REPAIRABLE = (".xml", ".pha", ".hy", ".csv")
 _STATUS = {"sound": Status.OK, "unsound": Status.REFUTED, "unknown": Status.UNKNOWN}
 
 
@@ -28,17 +32,17 @@ def run(arguments: Namespace) -> Status:
         path = _destination(arguments)
         with hard_stop(arguments.timeout):
             result = _audit(arguments)
-            report = str(result).split("\n")  # This measures the findings and the slack.
+            brief = result.brief  # This measures the findings and the slack.
         repaired = None
         if arguments.repair is not None:  # First, since a disagreement must leave no certificate.
-            repaired = _repair(result, arguments, max(end - time.monotonic(), 0.0))
+            repaired = _repair(result, arguments, max(end - time.monotonic(), 1e-9))
         if result.certificate is not None:
             write_certificate(result.certificate, path)
     except UndecidedError as error:
         if arguments.json:
             console.say_json(file, warnings=[str(error)], findings=[], judged=[])
         else:
-            console.say_about(file, [f"Verdict: UNKNOWN. No aspect was settled: {error}"])
+            console.say_about(file, [f"UNKNOWN: no aspect was settled: {error}"])
         return Status.UNKNOWN
     except Exception as error:
         named = isinstance(error, InputError) and str(error).startswith(f"{arguments.against}:")
@@ -67,13 +71,25 @@ def run(arguments: Namespace) -> Status:
             unmatched=result.unmatched,
             **further,
         )
+    elif arguments.verbose:
+        console.say_about(file, [*result.lines, *lines])
     else:
-        console.say_about(file, [*report, *lines])
-    for warning in result.warnings:
-        console.remark(f"{file}: warning: {warning}")
+        advice = [*brief.advice, *_next_steps(result, arguments, certificate)]
+        console.say_brief(file, replace(brief, advice=advice), lines)
+    if arguments.json or arguments.verbose:
+        console.warn(file, result.warnings)
     if arguments.plot is not None:
         _draw(result, arguments)
     return status
+
+
+def _next_steps(result: Audited, arguments: Namespace, certificate: str | None) -> list[str]:
+    if arguments.repair is None and {x.kind for x in result.findings} == {"flow"}:
+        model = Path(arguments.model)
+        suffix = model.suffix if model.suffix.lower() in _REPAIRABLE else ".xml"
+        name = shlex.quote(f"./{model.stem}-repaired{suffix}")
+        return [f"to widen the bounds on rates until they hold, give --repair {name}"]
+    return [] if certificate is None else [checking(certificate)]
 
 
 def _destination(arguments: Namespace) -> Path:

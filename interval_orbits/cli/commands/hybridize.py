@@ -14,8 +14,10 @@ from interval_orbits.base.files.atomic_write import require_writable
 from interval_orbits.cli import console
 from interval_orbits.cli.batch.destinations import picture_paths
 from interval_orbits.cli.hard_stop import hard_stop
+from interval_orbits.cli.next_steps import checking
 from interval_orbits.cli.progress import ProgressBar
 from interval_orbits.cli.status import Status
+from interval_orbits.common.brief import Brief
 
 
 def run(arguments: Namespace) -> Status:
@@ -31,7 +33,7 @@ def run(arguments: Namespace) -> Status:
         if arguments.json:
             console.say_json(file, error=message)
         return status
-    _announce(file, model, arguments.json)
+    _announce(file, model, arguments)
     if arguments.plot is not None:
         from interval_orbits.automata.plots.model import plot_model
 
@@ -54,13 +56,14 @@ def _write(arguments: Namespace) -> Model:
     end = time.monotonic() + arguments.timeout
     with closing(ProgressBar(1)) as bar, hard_stop(arguments.timeout):
         model = hybridize(load(arguments.file), **options)
-        left = end - time.monotonic()
+        left = max(end - time.monotonic(), 1e-9)  # A timeout must be positive.
         return model.write(path, equations=arguments.equations, timeout=left, progress=bar.update)
 
 
-def _announce(file: str, model: Model, as_json: bool) -> None:
+def _announce(file: str, model: Model, arguments: Namespace) -> None:
     *files, certificate = map(str, model.files)
-    if as_json:
+    written = [f"Written: {', '.join(files)}", f"Certificate: {certificate}"]
+    if arguments.json:
         automata = model.network.automata
         console.say_json(
             file,
@@ -72,9 +75,22 @@ def _announce(file: str, model: Model, as_json: bool) -> None:
             transitions=sum(len(automaton.transitions) for automaton in automata),
             bounds=[asdict(entry) for entry in model.report],
         )
+    elif arguments.verbose:
+        console.say_about(file, [*str(model).splitlines(), *model._checked, *written])
     else:
-        verdict = "Verdict: SOUND. The checker accepted the certificate."
-        written = [f"Model: {', '.join(files)}", f"Certificate: {certificate}"]
-        console.say_about(file, [*str(model).splitlines(), verdict, *written])
-    for warning in model.warnings:
-        console.remark(f"{file}: warning: {warning}")
+        console.say_brief(file, _brief(model, certificate), written)
+        return
+    console.warn(file, model.warnings)
+
+
+def _brief(model: Model, certificate: str) -> Brief:
+    size, *bounds = str(model).splitlines()
+    verdict = next(line for line in model._checked if line.startswith("Verdict: SOUND"))
+    _, _, limits = verdict.partition("; ")
+    headline = "SOUND: the model holds every true execution"
+    if widest := max(model.report, key=lambda entry: entry.width, default=None):
+        apart = f"{widest.width:.3g}"  # It has three digits, and was rounded up to them.
+        headline += f", with bounds on a rate at most {apart} apart, in its own units"
+    headline += f"; {limits}" if limits else ""
+    claim = [f"Model: {size[0].lower()}{size[1:]}"]
+    return Brief(headline, claim, bounds, [checking(certificate)], warnings=model.warnings)

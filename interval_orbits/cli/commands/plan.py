@@ -9,6 +9,8 @@ from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.cli import console
 from interval_orbits.cli.status import Status
+from interval_orbits.common.brief import Brief
+from interval_orbits.common.sizes import DOWN, SPEED, UP, rounded
 from interval_orbits.encounter.problem import Encounter
 
 
@@ -50,13 +52,18 @@ def _plan(arguments: Namespace) -> dict[str, Any]:
     )
     time = f"{number_text(plan.time_of_flight)} s"
     if not arguments.json:
-        lines = [
-            f"Plan for {burn_name(problem, plan.satellite - 1, plan.burn)}",
-            f"Least nominal delta-v: {plan.delta_v:.12g} km/s (no certificate)",
-            "Attained within those bounds by:",
-            f'  lambert = "{time}"',
-        ]
-        console.say_about(arguments.file, lines)
+        cost, burn = plan.delta_v, burn_name(problem, plan.satellite - 1, plan.burn)
+        least, most = rounded(cost.lo, SPEED, DOWN, digits=5), rounded(cost.hi, SPEED, UP, digits=5)
+        brief = Brief(
+            f"Least delta-v: {least} to {most}, with a time of flight of {time}",
+            claim=[
+                f"Plan for {burn}",
+                "Model: the nominal flight, with every range at its midpoint (no certificate)",
+            ],
+            notes=[f"Least nominal delta-v: {cost:.12g} km/s"] * arguments.verbose,
+            advice=["to prove this flight, put this line in that burn:"],
+        )
+        console.say_about(arguments.file, [*brief.lines(), f'  lambert = "{time}"'])
     return {
         "delta_v_km_s": console.outward(plan.delta_v.lo, plan.delta_v.hi),
         "time_of_flight": time,

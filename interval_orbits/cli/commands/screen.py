@@ -23,7 +23,7 @@ from interval_orbits.common.result import Result
 from interval_orbits.common.search_options import Progress
 from interval_orbits.screening.loading import Omission, load_objects
 from interval_orbits.screening.request import read_request
-from interval_orbits.screening.result import Pass, Screening, abridged
+from interval_orbits.screening.result import Pass, Screening, abridged, pass_words
 from interval_orbits.screening.run import run_screening
 
 _COLUMNS = (*(field.name for field in fields(Pass) if field.repr), "certificate")
@@ -63,6 +63,9 @@ def _run(arguments: Namespace) -> Status:
     warnings = list(screening.warnings)
     certificates = [""] * len(screening.passes)
     lines = screening.lines
+    if arguments.verbose:
+        lines += [f"Pass: {pass_words(each)}" for each in screening.passes]
+        lines += [f"Left out ({x.kind}): {x.object}: {x.reason}" for x in screening.left_out]
     if paths.certificates is not None:
         certificates, said = _certify(screening, paths.certificates, arguments, warnings)
         lines.append(said)
@@ -78,8 +81,10 @@ def _run(arguments: Namespace) -> Status:
     if arguments.json:
         _say_json(arguments, screening, paths, rows, warnings)
     else:
+        if screening.passes and paths.certificates is None:
+            lines.append("Next: to prove each pass, give --certificates passes")
         console.say(lines)
-    for warning in abridged(warnings):
+    for warning in warnings if arguments.verbose else abridged(warnings):
         console.remark(f"warning: {warning}")
     if screening.passes:
         return Status.REFUTED

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from interval_orbits.cli.flags import add_json, add_timeout
+from interval_orbits.cli.flags import add_json, add_timeout, add_verbose
 
 
 def add_hybridize(commands: Any) -> None:
@@ -45,6 +45,7 @@ def add_hybridize(commands: Any) -> None:
     add("--boxes", type=int, metavar="N", help="merge the forbidden set to at most N boxes")
     add_timeout(parser, "give up after this long, and write nothing")
     add("--plot", metavar="PICTURE", help="also draw the model: .png, .svg or .pdf")
+    add_verbose(parser)
     add_json(parser)
 
 
@@ -88,4 +89,5 @@ def add_audit(commands: Any) -> None:
     add("--repair", metavar="OUT", help="write the model with its rate bounds widened to pass")
     add_timeout(parser, "give up after this long")
     add("--plot", metavar="PICTURE", help="also draw the cells by gap or slack: .png, .svg or .pdf")
+    add_verbose(parser)
     add_json(parser)

@@ -21,9 +21,10 @@ def admit(problem: Encounter) -> list[str]:
     _require_moderate({"the time": problem.window, "the distance": problem.distance}, "claim")
     warnings = []
     if problem.window.exact and problem.window.lo != 0:
+        span = f"0 .. {problem.window}" if problem.window.lo > 0 else f"{problem.window} .. 0 s"
         warnings.append(
             f"the claim is for the single instant t = {problem.window}; "
-            f'for a span of time, write a range such as "0 .. {problem.window}"'
+            f'for a span of time, write a range such as "{span}"'
         )
     for number, satellite in enumerate(problem.satellites, 1):
         place = f"satellite {number} ({quoted(satellite.name)})"

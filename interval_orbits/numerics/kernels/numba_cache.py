@@ -33,7 +33,7 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(forceinline=True, **_OPTIONS)(function)
 
 
-_ONCE = "this happens once and takes up to 30 s"
+_ONCE = "this happens once for each kind of job, and takes up to 30 s"
 _EACH_RUN = (
     "this takes up to 30 s in every run, because no cache folder can be written. "
     "Set NUMBA_CACHE_DIR to one that can"
@@ -52,7 +52,8 @@ class _CompileNotice(event.Listener):
             self.given = True
             cached = dispatcher.stats.cache_path is not None
             logging.getLogger("interval_orbits").info(
-                "compiling numerical kernels; " + (_ONCE if cached else _EACH_RUN)
+                "compiling numerical kernels; " + (_ONCE if cached else _EACH_RUN),
+                extra={"once": True},
             )
 
     def on_end(self, happening: Any) -> None:

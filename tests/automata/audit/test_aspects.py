@@ -187,7 +187,7 @@ def test_a_table_is_judged_between_its_cells_if_there_is_no_domain(rows, expecte
     Path("t.csv").write_text(head + "".join(f"{row},1,1,0,0\n" for row in rows))
     result = audit("t.csv", replace(SHEET, domain={}))
     assert outcome(result) == expected
-    assert not result or '"x" in 0 .. 2' in str(result).splitlines()[-1]
+    assert not result or '"x" in 0 .. 2' in result.brief.headline
 
 
 def test_a_state_that_the_original_leaves_out_is_no_witness():
@@ -201,7 +201,12 @@ def test_only_narrows_the_question_and_says_so():
     path = model([LEFT, RIGHT], flow="x'==2")
     result = audit(path, RAMP, only="gaps, initial")
     assert (result.verdict, result.left_out, result.slack) == ("sound", ("flows", "borders"), ())
-    for verdict in (str(result).splitlines()[-1], check(result, RAMP).lines[-1]):
+    for verdict in (
+        result.lines[-1],
+        result.brief.headline,
+        check(result).brief.headline,
+        check(result, RAMP).lines[-1],
+    ):
         assert "LEFT OUT on request: the true flow in each location, transitions at" in verdict
     assert outcome(audit(path, RAMP, only=["borders"])) == "transition"
     assert outcome(audit(model([ALL], start=""), RAMP, only="initial")) == "unknown"

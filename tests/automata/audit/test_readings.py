@@ -149,7 +149,7 @@ def test_strict_and_unmatched_rates(cell, flow, verdict):
 def test_an_added_clock_shows_its_span():
     options = {"extra": "t", "start": "x==0 & t==0"}
     result = audited((ALL + " & t<=0.5", RATE + " & t'==1"), **options)
-    assert "only for t in 0 .. 0.5" in str(result).splitlines()[-1]
+    assert "only for t in 0 .. 0.5" in result.brief.headline
     assert any("only for t in 0 .. 0.5" in warning for warning in result.warnings)
     with pytest.raises(InputError, match="no time passes"):
         audited((ALL + " & t<=0", RATE + " & t'==1"), **options)
@@ -160,7 +160,7 @@ def test_modes_are_whole_words():
     with pytest.raises(InputError, match="does not tell"):
         audit(model((ALL, RATE), names=["location_1"]), original)
     result = audit(model((ALL, RATE), names=["On1"]), original)
-    assert "Mode on: On1\nMode off: no location" in str(result)
+    assert "Mode on: On1\nMode off: no location" in "\n".join(result.lines)
     assert any("original's off" in warning for warning in result.warnings)
 
 
@@ -183,7 +183,7 @@ def test_other_error_terms_are_refused_by_name():
 
 def test_locations_outside_the_domain():
     outside = "10<=x & x<=20", "x'==7"
-    assert "miss the true system's domain: 1" in str(audited((ALL, RATE), outside))
+    assert "Locations that miss the true system's domain: 1" in audited((ALL, RATE), outside).lines
     assert audited(outside, extra="z").verdict == "unsound"
     with pytest.raises(InputError, match="misses the true system's domain"):
         audit(model(outside), "true.toml", only="flows")

@@ -111,8 +111,9 @@ def problem_lines(statement: dict) -> list[str]:
         f"with {', '.join(f'{key} = {_range(statement[key])}' for key in sizes)}"
         + ("; the mass is any in its range, and stays the same in flight" if varies else ""),
         f"Start: in {quoted(initial['mode'])}, "
-        + ", ".join(f"{x} = {_range(initial[x])}" for x in own.motion),
-        f"Bare numbers are in units of {_range(units['length'])}, {_range(units['time'])} and 1 kg",
+        + ", ".join(f"{x} = {in_metres(initial[x])}" for x in own.motion),
+        f"Bare numbers are in units of {in_metres(units['length'])}, {_range(units['time'])} "
+        "and 1 kg",
         *_error_lines(statement, own),
     ]
     for name in statement["modes"]:

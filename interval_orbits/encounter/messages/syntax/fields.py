@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import place, quoted
-from interval_orbits.base.quantities.units import Unit, parse_unit
+from interval_orbits.base.quantities.units import Unit, parse_unit, parse_unit_among
 from interval_orbits.encounter.messages.orbit_data import Epoch, Vector, parse_epoch
 
 MAX_CHARACTERS = 100
@@ -143,8 +143,10 @@ def _size(label: str, standard: str) -> Fraction:
     if standard in _UNCONVERTED:
         if _spelled(label).replace(" ", "") in (standard.lower(), *_UNCONVERTED[standard]):
             return Fraction(1)
-    elif (unit := _unit(label)).name == _unit(standard).name:
-        return unit.size
+    else:
+        name = _unit(standard).name
+        if (unit := parse_unit_among(_spelled(label), [name])).name == name:
+            return unit.size
     raise InputError(f"has the unit {quoted(label)}, which is not converted to [{standard}]")
 
 
