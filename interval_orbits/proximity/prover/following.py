@@ -36,7 +36,6 @@ SURE_PROGRESS = 1e-5  # Likewise; one whose steps take more does not, however wi
 MOST_FORKS = 6  # Each doubles the work, so more of them are a reason to halve as well.
 MOST_SWITCHES = 5000
 MOST_STEPS_FOR_FUEL = 200  # With those that were taken for claims.
-LONG_PASS = 150  # Steps, after which a witness is looked for even if no claim is in doubt.
 LAST_HUNT = 2000  # Steps spent looking for a witness once endless switching has voided the cover.
 OUT_OF_TIME = "the search ran out of time; raise the timeout, or prove it over a shorter horizon"
 ENDLESS = "executions may switch for ever without time passing; separate the guards"
@@ -167,8 +166,6 @@ class Follower:
         self.work += 1
         if self.options.expired() or self.work > self._most_steps:
             raise Stuck(OUT_OF_TIME, final=True)
-        if self.work == LONG_PASS:
-            self.try_steering()
         if self.endless_at is not None and len(self.steps) > self.endless_at + LAST_HUNT:
             raise Stuck(ENDLESS, final=True)
         if not traced.path:
@@ -297,6 +294,9 @@ class Follower:
             stalled and exit.impulse
         )
         if too_wide or (past.forks > MOST_FORKS and self.claims.names):
+            if not (self.claims.names or self.watch.insists):
+                self.whole = self._bounds_fuel = False  # The fuel is not worth halving for.
+                return []
             side = self.side_that_delays()
             if side is not None and traced.halvings < BAND_HALVINGS:
                 raise Bent(side)

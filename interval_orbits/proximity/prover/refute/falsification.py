@@ -52,10 +52,9 @@ class Falsifier:
 
     def stop(self, suspect: Suspect, aim: list[Inequality] | None = None) -> dict | None:
         """An execution that gets stuck when it stays in the last mode of its path."""
-        is_dear = len(suspect.path) >= LONG_PATH and not self._plant.plain
-        if is_dear and not aim and not self._rehearsal.stops(suspect):
-            return None
         plans = self._steered(suspect, [Aim(aim)]) if aim else [(suspect, None)]
+        if len(suspect.path) >= LONG_PATH and not self._plant.plain:
+            plans = [plan for plan in plans if self._rehearsal.stops(*plan)]
         return self._first_to_end(plans, stop, None)
 
     def miss(

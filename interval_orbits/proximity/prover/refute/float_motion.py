@@ -22,6 +22,8 @@ from interval_orbits.proximity.prover.separating_weights import Array
 T, FUEL, TAU = -3, -2, -1
 ORBIT_STEP, LOOP_STEP = 0.02, 0.1  # Radians of the orbit, and of the loop's fastest motion.
 STEPS = 600, 20000  # The fewest and the most in the horizon.
+MOST_ROUNDS = 8  # In which gravity and the states are made to agree,
+SETTLED = 1e-6  # to within this share of its linear part.
 _OPERATIONS = {"+": "add", "*": "multiply", "/": "divide", "^": "power"}
 _OPERATIONS |= {"neg": "negative", "atan": "arctan"}
 
@@ -124,9 +126,12 @@ class Motion:
             force = np.where(clipping, np.copysign(self._limit, clipping), force)
         push = force / self.mass + self.disturbance * errors[:-1, : self.axes]
         motion = recurrence(np.vstack([state[:T], push @ by_push.T]), onward.T)
-        if self._radius is not None:
-            push += self._beyond_linear(motion[:-1] + motion[1:], float(self._radius))
-            motion = recurrence(np.vstack([state[:T], push @ by_push.T]), onward.T)
+        beyond = np.zeros_like(push)
+        for _ in range(0 if self._radius is None else MOST_ROUNDS):
+            last, beyond = beyond, self._beyond_linear((motion[:-1] + motion[1:]) / 2)
+            if np.abs(beyond - last).max() <= SETTLED * self._n**2 * np.abs(motion[:, 0]).max():
+                break
+            motion = recurrence(np.vstack([state[:T], (push + beyond) @ by_push.T]), onward.T)
         if self._limit < np.inf:
             changed = (self.clipping(motion, errors) != clipping).any(axis=1)
             motion = motion[: changed.argmax() + 1] if changed.any() else motion
@@ -136,9 +141,11 @@ class Motion:
         counters = np.column_stack([elapsed, np.append(0, self.step * rate.cumsum()), elapsed])
         return np.hstack([motion, state[T:] + counters]), clipping
 
-    def _beyond_linear(self, twice: Array, radius: float) -> Array:
-        """Gravity's term of the second order, at half of each of these states."""
-        position = twice[:, : self.axes] / 2
-        x, term = position[:, 0], position * position[:, :1]
-        term[:, 0] = (position[:, 1:] ** 2).sum(axis=1) / 2 - x**2
-        return 3 * self._n**2 / radius * term
+    def _beyond_linear(self, motion: Array) -> Array:
+        """The true gravity less the linear one, as in rule `remainder`."""
+        radius, position = float(self._radius or 0), motion[:, : self.axes]
+        stretch = (2 * position[:, 0] + (position**2).sum(axis=1) / radius) / radius
+        weaker = -np.expm1(-1.5 * np.log1p(stretch))  # Than at the target, as a share.
+        beyond = weaker[:, None] * position
+        beyond[:, 0] += weaker * radius - 3 * position[:, 0]
+        return self._n**2 * beyond

@@ -128,10 +128,10 @@ class Rehearsal:
             state[FUEL], state[TAU] = state[FUEL] + mass * np.linalg.norm(delta_v), 0
         return Run(Suspect(np.array(origin), tuple(path), suspect.when), schedule, stretches, times)
 
-    def stops(self, suspect: Suspect) -> bool:
+    def stops(self, suspect: Suspect, schedule: Schedule | None) -> bool:
         """True if it finds no way on from the edge of an invariant."""
         with np.errstate(all="ignore"):
-            stretches = self.run(suspect, None).stretches
+            stretches = self.run(suspect, schedule).stretches
         return not stretches or (stretches[-1].edge is not None and stretches[-1].switch is None)
 
     def side_that_delays(self, box: Array, suspect: Suspect) -> int | None:

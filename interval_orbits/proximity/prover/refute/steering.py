@@ -138,6 +138,8 @@ class Steering:
 
     def _climbed(self, found: Found) -> Found:
         for _ in range(ROUNDS):
+            if found.margin > 0 and len(self._aim.parts) > 1:  # A further mixture would be dear.
+                break
             better = next((x for x in self._moves(found) if x.margin > found.margin), found)
             if not better.margin - found.margin > 0.02 * abs(better.margin):
                 return better
