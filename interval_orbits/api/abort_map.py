@@ -1,7 +1,6 @@
 """The public `abort_map`: how late an abort is proved safe, over starting positions."""
 
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 from interval_orbits.api.statement import to_statement
@@ -83,7 +82,7 @@ def abort_map(
     require_type(abort, str | None, "abort", "the name of a mode")
     require_progress(progress)
     cells, timeout = read_native(cells, "cells"), read_timeout(timeout)
-    if isinstance(cells, bool) or not isinstance(cells, Integral) or not 1 <= cells <= MOST_CELLS:
+    if type(cells) is not int or not 1 <= cells <= MOST_CELLS:
         raise InputError(f"cells must be a whole number from 1 to {MOST_CELLS}")
     grid = search.cells(quantity(x, LENGTH, "x"), quantity(y, LENGTH, "y"), cells)
     seconds = problem.horizon.lo / 100 if step is None else read_one_positive(step, TIME, "step").lo

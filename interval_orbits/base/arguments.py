@@ -2,6 +2,7 @@
 
 import math
 import os
+from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
@@ -36,7 +37,7 @@ def read_timeout(value: Any) -> float:
     if isinstance(value, float) and value == math.inf:
         return value
     with place("timeout must be a positive number of seconds, or a duration:"):
-        return float(min(read_one_positive(value, TIME, "timeout").lo, 10**30))
+        return float(min(read_one_positive(value, TIME, "timeout").lo, Fraction(10**30)))
 
 
 def read_path(value: Any, key: str) -> str:

@@ -105,6 +105,7 @@ def _mapped(convert: Any, value: Any) -> Any:
 
 
 def _numbers(part: Measured | Quantity) -> Any:
+    numbers: Any
     if isinstance(part, Quantity):
         numbers = part.lo if part.exact else Interval(part.lo, part.hi)
         part = Measured(numbers, Unit(Fraction(1), part.unit))
