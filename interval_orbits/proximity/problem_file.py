@@ -1,5 +1,6 @@
 """The tables of a problem file about proximity operations."""
 
+from fractions import Fraction
 from pathlib import Path
 
 from interval_orbits.base.errors import InputError
@@ -27,9 +28,9 @@ _OPTIONAL = (
 
 def _in_place_of_altitude(value: object) -> str:
     try:
-        radius = number_text(quantity(value, LENGTH, "altitude").lo + EARTH_RADIUS)
+        radius = number_text(quantity(value, LENGTH, "altitude").lo + Fraction(repr(EARTH_RADIUS)))
     except InputError:
-        return f"give orbit_radius, which is {number_text(EARTH_RADIUS)} km more about the Earth"
+        return f"give orbit_radius, which is {EARTH_RADIUS} km more about the Earth"
     return f'for an orbit of the Earth, write orbit_radius = "{radius} km"'
 
 

@@ -141,6 +141,12 @@ def unwrapped(network: Network, system: Any, matching: Matching) -> dict[str, st
     return {name: why for name, why in reasons.items() if why}
 
 
+def in_degrees(network: Network, system: Any, matching: Matching) -> list[str]:
+    """The angles that were read in radians, though their cells end where degrees would."""
+    reasons = unwrapped(network, system, matching)
+    return [name for name, why in reasons.items() if why.endswith("=deg)")]
+
+
 def _unwrapped(network: Network, name: str, period: float) -> str:
     owner = next(part for part in network.automata if name in part.variables)
     sides = [box_of([one]).get(name) for one in distinct(x.invariant for x in owner.locations)]

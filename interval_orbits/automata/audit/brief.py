@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from interval_orbits.automata.audit.aspects import in_degrees
 from interval_orbits.automata.audit.case import Case
 from interval_orbits.automata.audit.findings import Finding, Slack
 from interval_orbits.automata.audit.judging import Judgement
@@ -33,6 +34,10 @@ def audit_brief(
     elif verdict == "unsound":
         headline = f"UNSOUND: {_faults(findings)}{_unjudged(case)}"
         notes += [*_largest(findings), WITNESS_NOTE.removesuffix(".")]
+        advice += [
+            f"if {name} is in degrees, as its cells suggest, give --unit {name}=deg"
+            for name in in_degrees(case.network, case.system, case.matching)
+        ]
         if search.is_late:
             notes.append("The search ran out of time, so there may be other faults")
         elif search.outcome.open:
