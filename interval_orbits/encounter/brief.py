@@ -57,7 +57,7 @@ def brief(facts: Facts) -> Brief:
         ],
         notes=[*limits_of_model(facts), *reason, *_findings(claim, facts)],
         advice=[*advice, *_claim_that_holds(claim, facts)],
-        marks=marks_of_model(facts),
+        marks=[*marks_of_model(facts), *_beyond_window(facts)],
         margin=_margin(claim, facts),
         columns={"Distance": figure},
     )
@@ -217,6 +217,12 @@ def _claim_that_holds(claim: _Claim, facts: Facts) -> list[str]:
     else:
         return []
     return [f"the weaker claim {setting} holds"]
+
+
+def _beyond_window(facts: Facts) -> list[str]:
+    """Of all warnings, a batch must not hide this one behind a number."""
+    breaks = any("which is within the claimed distance" in x for x in facts.warnings)
+    return ["too close outside the window"] if breaks else []
 
 
 def _margin(claim: _Claim, facts: Facts) -> float | None:

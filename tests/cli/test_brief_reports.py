@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import pytest
-from support.problem_texts import PROBLEM, edited
+from support.problem_texts import PROBLEM, TOUCHING_PROBLEM, edited
 
 from interval_orbits import check, load, prove
 from interval_orbits.cli import console
@@ -95,11 +95,23 @@ def test_each_advice_on_coarse_cells_works(cli):
     text = example("fm2012-figure3").replace('"5000 km"', '"7900 km"')
     run = proved(cli, text, "--cell", "60 deg")
     assert report(run)[0].startswith("UNKNOWN: the least distance is between ")
-    assert "Next: use the kepler method, a smaller cell, or no cell size" in report(run)
+    assert re.search("Next: use the .*kepler.*, a smaller cell, or no cell size", run.out)
     for flags in (["--method", "kepler"], ["--cell", "0.1 deg"], ["--method", "hybrid"]):
         assert proved(cli, text, *flags).status == 0
-    (weaker,) = re.findall(r'the weaker claim farther_than = "(.*)" holds', run.out)
-    assert proved(cli, text.replace("7900 km", weaker), "--cell", "60 deg").status == 0
+
+
+def test_the_weaker_claim_that_an_unknown_advises_is_proved(cli):
+    run = cli("prove", "touching.toml", "--timeout", "0.2")
+    (weaker,) = re.findall(r'the weaker claim (farther_than = ".*") holds', run.out)
+    assert run.status == 3
+    assert proved(cli, re.sub("farther_than = .*", weaker, TOUCHING_PROBLEM)).status == 0
+
+
+def test_the_gravity_that_a_warning_names_ends_it(cli):
+    (setting,) = re.findall(r'gravity = "\w+"', proved(cli, LONG).out)
+    run = proved(cli, f"{setting}\n{LONG}")
+    assert run.status == 0 and "Model: the oblate Earth (J2)" in run.out
+    assert "Left out: " in run.out and "two-body" not in run.out
 
 
 def test_the_advice_of_a_longer_timeout_works(cli):
@@ -184,6 +196,12 @@ def test_a_batch_has_a_line_for_each_file_and_each_warning_once(cli):
         rows = list(csv.DictReader(stream))
     assert [row["file"] for row in rows] == names
     assert all(f'"{row["file"]}"' in row["warnings"] for row in rows)
+
+
+def test_a_batch_names_a_close_pass_that_the_window_misses(cli):
+    Path("f.toml").write_text(example("fm2012-figure3"), encoding="utf-8")
+    first, second, *_ = cli("prove", "f.toml", "safe.toml").out.splitlines()
+    assert "[too close outside the window; warnings 1, 2]" in first and "[" not in second
 
 
 def test_check_leaves_out_no_number_of_the_claim(cli):
