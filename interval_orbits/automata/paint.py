@@ -11,7 +11,7 @@ from interval_orbits.automata.audit.from_certificate import revisit
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.plots import audit_rates
 from interval_orbits.automata.plots.audit_panels import SCALES, AuditPanels
-from interval_orbits.automata.prover.certify_model import ModelSearch
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.checker import check
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.common import plot_style as style

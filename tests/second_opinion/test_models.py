@@ -171,7 +171,7 @@ def test_a_wrong_encoding_writes_no_model(tmp_path, monkeypatch):
     slow, true = (Flow({"x": rate}, domain={"x": [0, 1]}) for rate in ("x^2", "2*x^2"))
     model, stated = replace(hybridize(slow, cell=0.25), problem=true), statement.audit_statement
     against = hybridize(slow, cell=1).write(tmp_path / "slow.pha").certificate["problem"]["against"]
-    target = "interval_orbits.automata.prover.certify_model.audit_statement"
+    target = "interval_orbits.automata.prover.model_search.audit_statement"
     monkeypatch.setattr(target, lambda network, _, terms: stated(network, against, terms))
     with pytest.raises(DisagreementError, match="the left side is"):
         model.write(tmp_path / "true.pha")
@@ -192,7 +192,7 @@ def test_check_doubts_a_wrong_law_of_motion(monkeypatch):
     scale = true_satellites._rate_scale
     monkeypatch.setattr(true_satellites, "_rate_scale", lambda *x: ("/", scale(*x), ("pi",)))
     with monkeypatch.context() as patch:
-        patch.setattr("interval_orbits.automata.prover.certify_model.review_model", lambda *_: None)
+        patch.setattr("interval_orbits.automata.prover.model_search.review_model", lambda *_: None)
         forged = certify_model(*models.conjunction()).certificate
     assert check(forged, second_opinion=False).verdict == "unsound"
     with pytest.raises(DisagreementError, match="keep every bound"):

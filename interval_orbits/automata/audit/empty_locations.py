@@ -6,7 +6,7 @@ from flint import ctx
 
 from interval_orbits.automata.formats.notation import primed
 from interval_orbits.automata.model.automaton import Automaton, Network
-from interval_orbits.automata.prover.certify_model import ModelSearch
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.core.balls import PRECISION
 

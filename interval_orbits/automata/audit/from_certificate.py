@@ -6,8 +6,8 @@ from flint import ctx
 
 from interval_orbits.automata.audit.findings import Survey, survey
 from interval_orbits.automata.model.automaton import Network
-from interval_orbits.automata.prover.certify_model import ModelSearch
 from interval_orbits.automata.prover.flow_extremes import FlowExtremes
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Terms
 from interval_orbits.automata.stated_audit import stated_network, stated_terms
 from interval_orbits.automata.statement import from_statement

@@ -8,8 +8,8 @@ from interval_orbits.automata.audit.case import Case
 from interval_orbits.automata.audit.stand_in_questions import probes, with_stand_ins
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.model.boxes import FREE, box_of
-from interval_orbits.automata.prover.certify_model import ModelSearch
 from interval_orbits.automata.prover.flow_extremes import FlowExtremes
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Terms
 from interval_orbits.checker.automata.statement import Audit
 from interval_orbits.checker.automata.verdict import open_corner

@@ -17,7 +17,7 @@ from interval_orbits.automata.formats.projection import without_variables
 from interval_orbits.automata.model.automaton import Location, Network
 from interval_orbits.automata.model.boxes import FREE, Box, box_of, hull, is_empty, meet
 from interval_orbits.automata.problem import Flow
-from interval_orbits.automata.prover.certify_model import ModelSearch
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Terms
 from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.common.search_options import Options

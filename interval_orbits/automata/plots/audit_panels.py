@@ -15,7 +15,7 @@ from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.plots import audit_rates
 from interval_orbits.automata.plots.audit_cells import Point, axes_of, outline, view
 from interval_orbits.automata.plots.audit_rates import Cell
-from interval_orbits.automata.prover.certify_model import ModelSearch
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.checker.automata.obligations import Judge
 from interval_orbits.checker.core.cover import WHOLE
 from interval_orbits.checker.core.strict_json import Invalid

@@ -59,16 +59,6 @@ def _rounded(x: fmpq, span: Span, digits: int) -> Span:
     return point(x if 10**digits % x.q == 0 else shortest(near.lo, near.hi))
 
 
-def probe_offsets(size: int) -> list[list[float]]:
-    """Offsets in a box: its centre and its corners, or if they are many a spread of them."""
-    count = min(2**size, 32) if size else 0
-    masks = range(count) if size <= 5 else (k * 0x9E3779B97F4A7C15 >> 8 for k in range(count))
-    return [
-        [0.0] * size,
-        *([2.0 * (mask >> j % 56 & 1) - 1 for j in range(size)] for mask in masks),
-    ]
-
-
 def miss_at(obligation: Obligation, at: Box) -> Any:
     """By how much the function is outside its allowed range at a point."""
     if obligation.function is None:

@@ -8,8 +8,8 @@ from typing import Any
 
 from flint import ctx, fmpq
 
-from interval_orbits.automata.prover.certify_model import ModelSearch
 from interval_orbits.automata.prover.least_value import Descent
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.obligation_bounds import shortest
 from interval_orbits.base.gc_pause import without_collection
 from interval_orbits.checker.automata.obligations import Judge, Obligation

@@ -6,6 +6,7 @@ from interval_orbits.automata.prover.settle_obligation import settle
 from interval_orbits.checker.automata.obligations import ASPECTS, Judge
 
 Place = tuple[int, str, int]  # The automaton, the aspect and the location.
+Key = tuple[int, str, int, int]  # A place, and the number of an obligation there.
 
 
 def places_of(judges: list[Judge], judged: Collection[str]) -> Iterator[tuple[Place, float]]:

@@ -8,6 +8,7 @@ from itertools import islice, pairwise, product
 from flint import arb, fmpq
 
 from interval_orbits.automata.prover.obligation_bounds import shortest
+from interval_orbits.automata.prover.probes import execution_at
 from interval_orbits.checker.automata.forbidden_set import Breach
 from interval_orbits.checker.automata.statement import Audit
 from interval_orbits.checker.automata.true_satellites import TURN
@@ -23,17 +24,6 @@ from interval_orbits.encounter.prover.worst_execution import exact_share
 
 INSTANTS = 64  # At which each execution is sampled.
 MOST_TIMES = 16  # Tried with one pair of angles.
-
-
-def execution_at(audit: Audit, simulation: Simulation, shares: Point) -> dict:
-    """The `inputs` and `leads` with which a finding names the execution at a point."""
-    problem = audit.encounter
-    assert problem is not None
-    pairs = zip(problem.axes[:-1], shares, strict=False)
-    return {
-        "inputs": {name: exact_share(problem.inputs[name], x) for name, x in pairs},
-        "leads": simulation.leads(shares, time=min(simulation.time([0.0]), 0.0)),
-    }
 
 
 def flown_breach(

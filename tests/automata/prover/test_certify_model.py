@@ -7,7 +7,8 @@ from checker.automata import hand_made_models as models
 
 from interval_orbits import Flow, checker, hybridize
 from interval_orbits.automata.model.automaton import Automaton, Location, Network
-from interval_orbits.automata.prover.certify_model import ModelSearch, certify_model
+from interval_orbits.automata.prover.certify_model import certify_model
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Match, Terms
 from interval_orbits.common.search_options import Options
 

@@ -9,8 +9,8 @@ from checker.automata.hand_made_models import between
 
 from interval_orbits import Flow
 from interval_orbits.automata.model.automaton import Automaton, Location, Network, Transition
-from interval_orbits.automata.prover.certify_model import ModelSearch
 from interval_orbits.automata.prover.flow_extremes import FlowExtremes
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Match, Terms
 from interval_orbits.common.search_options import Options
 

@@ -10,7 +10,7 @@ import pytest
 
 from interval_orbits import Flow, audit, checker, hybridize
 from interval_orbits.automata.formats.writing import write_model
-from interval_orbits.automata.prover import certify_model
+from interval_orbits.automata.prover import model_search
 from interval_orbits.base import second_core
 from interval_orbits.base.second_core import Aside
 from interval_orbits.checker.core.report import Report
@@ -21,7 +21,7 @@ PLANE = Flow({"x": "y", "y": "(1 - x^2)*y - x"}, domain={"x": [-2, 2], "y": [-2,
 
 @pytest.fixture
 def two_cores(monkeypatch):
-    monkeypatch.setattr(certify_model, "MANY_LOCATIONS", 1)
+    monkeypatch.setattr(model_search, "MANY_LOCATIONS", 1)
     monkeypatch.setattr(second_core, "is_free", lambda: True)
 
 

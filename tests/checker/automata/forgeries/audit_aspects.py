@@ -10,7 +10,8 @@ from support.forging import at, changed, forgery, genuine
 
 from interval_orbits import Flow
 from interval_orbits.automata.model.automaton import Automaton, Location, Network, Transition
-from interval_orbits.automata.prover.certify_model import ModelSearch, certify_model
+from interval_orbits.automata.prover.certify_model import certify_model
+from interval_orbits.automata.prover.model_search import ModelSearch
 from interval_orbits.automata.prover.statement import Match, Terms
 from interval_orbits.common.search_options import Options
 
