@@ -1,1 +1,1 @@
-"""The bundled problems, as TOML files."""
+"""The files that `interval-orbits example` prints."""

@@ -103,7 +103,7 @@ def add_export(commands: Any) -> None:
 def add_example(commands: Any) -> None:
     parser = commands.add_parser(
         "example",
-        help="list the bundled problems, or print one",
-        description="List the bundled problems, or print one.",
+        help="list the bundled examples, or print one",
+        description="List the bundled examples, or print one.",
     )
-    parser.add_argument("name", nargs="?", metavar="NAME", help="the problem to print")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
