@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, fmpq, fmpz
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.foreign import hides_unit
 from interval_orbits.checker.core.settings import require_default_rounding
 
 NUMBER_LIMIT = 1000  # The most digits, and the greatest exponent, of a decimal number.
@@ -102,10 +103,11 @@ def _stacked(items: Any, depth: int) -> Bounds:
 
 
 def _array_bounds(array: np.ndarray, depth: int) -> Bounds:
-    if np.ma.is_masked(array) if type(array) is not np.ndarray else False:
-        raise InputError("an interval cannot be made of masked values")
-    if hasattr(array, "unit") or hasattr(array, "units"):
-        raise InputError("give plain numbers in km, s and rad, not quantities with units")
+    if type(array) is not np.ndarray:
+        if np.ma.is_masked(array):
+            raise InputError("an interval cannot be made of masked values")
+        if hasattr(array, "unit") or hasattr(array, "units") or hides_unit(array):
+            raise InputError("give plain numbers in km, s and rad, not quantities with units")
     if array.ndim == 0:
         return bounds(array[()], depth + 1)
     kind = array.dtype.kind

@@ -12,7 +12,7 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
-from astropy.table import Column, MaskedColumn
+from astropy.table import Column, MaskedColumn, QTable, Table
 from astropy.time import Time, TimeDelta
 from astropy.utils import iers
 from astropy.utils.masked import Masked
@@ -69,6 +69,7 @@ def test_a_duration_is_exact_wherever_a_time_is_taken(duration):
         ([0.1, 2] * u.h, "0.1 .. 2 h"),
         (Column([1, 2], unit="min"), "1 .. 2 min"),
         (1 * u.yr, "365.25 day"),
+        (pd.Interval(pd.Timedelta(0), pd.Timedelta("1h")), "0 .. 1 h"),
     ],
     ids=str,
 )
@@ -176,6 +177,26 @@ class OtherUnits(np.ndarray):
 def test_a_unit_is_never_dropped(misuse):
     with pytest.raises(InputError):
         misuse()
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        pd.Series,
+        pd.Index,
+        lambda x: pd.Series(x).array,
+        np.ma.array,
+        lambda x: QTable(rows=[x], names=list("xyz"))[0],
+        lambda x: Table(rows=[x], names=list("xyz"))[0],
+    ],
+)
+def test_a_container_cannot_turn_metres_into_kilometres(wrap):
+    r = wrap([7e6, 0, 0] * u.m)
+    for use in (Interval, lambda x: api.elements(x, V), lambda x: Burn(time=0, delta_v=x)):
+        with pytest.raises(InputError):
+            use(r)
+    with pytest.raises(InputError, match="position is a"):
+        Satellite("a", position=r, velocity=V)
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,8 @@ def native(value: Any, depth: int = 0) -> Any:
     if isinstance(value, list | tuple):
         items = [native(item, depth + 1) for item in value]
         return items if isinstance(value, list) else tuple(items)
+    if is_of(value, "pandas", "Interval"):
+        return native((value.left, value.right), depth + 1)
     if isinstance(value, Mapping):
         return {key: native(item, depth + 1) for key, item in value.items()}
     if (found := measured(value)) is not None:
@@ -108,7 +110,28 @@ def plain_array(value: Any) -> Any:
         return numpy.asarray(value.magnitude)
     if not callable(mask := getattr(value, "mask", False)) and numpy.any(mask):
         raise InputError("has masked values")
-    return numpy.asarray(getattr(value, "unmasked", value))
+    if hides_unit(value):
+        raise InputError(
+            f"is a {type(value).__name__} that holds a unit without showing it: "
+            "give the astropy quantity itself"
+        )
+    array = numpy.asarray(getattr(value, "unmasked", value))
+    if array.dtype.names:  # The units of a table's columns would be lost.
+        raise InputError("is a table or one of its rows: give a column, or a list of quantities")
+    return array
+
+
+def hides_unit(value: Any) -> bool:
+    """Whether it wraps a quantity, as a pandas Series or a masked array that is made of one does.
+
+    Arithmetic on the wrapper keeps the unit, so that `series / 1000` would still be in metres.
+    """
+    if is_of(value, "numpy", "generic") or hasattr(type(value), "unit"):
+        return False
+    if is_of(value, "numpy", "ndarray") and not is_of(value, "numpy.ma", "MaskedArray"):
+        return False
+    held = (getattr(value, x) for x in ("values", "_ndarray", "data") if hasattr(type(value), x))
+    return any(hasattr(x, "units") or is_of(x, "astropy.units", "Quantity") for x in held)
 
 
 def _quantities(numbers: Any, unit: Unit) -> Any:
