@@ -32,7 +32,8 @@ def imported(*folders):
 
 
 def test_the_requirements_are_exactly_what_is_imported():
-    needed = imported(PACKAGE, ROOT / "proofs") - required("options.extras_require", "dask")
+    optional = (required("options.extras_require", x) for x in ("dask", "pandas"))
+    needed = imported(PACKAGE, ROOT / "proofs").difference(*optional)
     assert required("options", "install_requires") == needed
 
 
