@@ -5,6 +5,7 @@ from typing import Any
 
 from flint import ctx
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from interval_orbits.automata.audit.findings import Survey
 from interval_orbits.automata.audit.from_certificate import revisit
@@ -54,7 +55,7 @@ def audit_figure(
         count = len(shown) + (fault is not None)
         rows, columns = (1, count) if count < 3 else (2, (count + 1) // 2)
         size = 3.5 + 4.2 * columns, 1.6 + 3.6 * rows
-        figure = Figure(figsize=size, dpi=130, layout="constrained")
+        figure = Figure(figsize=size, dpi=130, layout=ConstrainedLayoutEngine(wspace=0.06))
         panels = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
         entries = []
         for panel, (index, mode) in zip(panels, shown, strict=False):

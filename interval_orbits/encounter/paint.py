@@ -51,7 +51,7 @@ _VERDICTS = {
     ("conjunction", "unsafe"): "UNSAFE: the satellites can come within {}",
     ("rendezvous", "safe"): "SAFE: the satellites stay within {} throughout the window proved",
     ("rendezvous", "unsafe"): "UNSAFE: the satellites can be more than {} apart in the window",
-    ("escapes", "unsafe"): "UNSAFE: at no instant of the window are all executions within {}",
+    ("escapes", "unsafe"): "UNSAFE: at no instant of the window are all flights within {}",
 }
 
 
@@ -157,7 +157,7 @@ class _Ellipses:
             lambda _: executions.spread,
             executions.witness_states(witness) if witness else None,
             partial(executions.states, self.point) if witness else None,
-            "sampled" + ", without the bounded forces" * self.forced,
+            "sampled" + ", forces left out" * self.forced,
         )
 
     def draw_history(self, axes: Axes) -> list[Any]:
@@ -200,6 +200,6 @@ class _Ellipses:
         name = every_flight(self.forced)
         if pieces := reach_set.hybrid_pieces(self.certificate):
             cells = cell_kinds(self.certificate["proof"]["cover"])
-            name = f"{name[:-1]}, by automata with {cells} cells)"
+            name += f"\nby automata with {cells} cells"
             return reach_set.of_automata(pieces, self.orbits, (first, last), laps), name
         return reach_set.of_flow(self.orbits, first, last, laps), name

@@ -76,7 +76,10 @@ def plane_figure(goal: Goal, verdict: str, room_below: float = 0.0) -> Figure:
     words = f"stretched {float(f'{stretch:.2g}'):,g} times upwards"
     whole.set_title(f"The encounter plane, {words if stretch > 1.05 else 'to scale'}")
 
-    lo, hi = discs.min(axis=0), discs.max(axis=0)
+    # A disc alone would say nothing, so the view reaches the outer ellipse.
+    ring = reach * CIRCLE
+    near = np.vstack([discs, ring[np.linalg.norm(ring - scene.before, axis=1).argmin()]])
+    lo, hi = near.min(axis=0), near.max(axis=0)
     half = np.full(2, max(0.6 * (hi - lo).max(), 2.5 * scene.radius, 1e-6))
     _draw(close, goal, scene, (lo + hi) / 2, half)
     close.set_title("Around object 1, to scale")

@@ -51,9 +51,12 @@ def _time_unit(duration: float) -> tuple[str, float]:
 
 
 def _name_the_closest(axes: Any, screening: Any, seconds: float, reach: float) -> None:
-    """Only as many as have room."""
+    """Each pair once, and only as many as have room."""
     places: list[tuple[float, float]] = []
-    for each in sorted(screening.passes, key=lambda x: x.distance_hi_km)[:_NAMED]:
+    closest: dict[tuple, Any] = {}
+    for each in sorted(screening.passes, key=lambda x: x.distance_hi_km):
+        closest.setdefault((each.object_1, each.object_2), each)
+    for each in [*closest.values()][:_NAMED]:
         x, y = each.time_s / screening.request.end, each.distance_hi_km / reach
         if any(abs(x - a) < 0.3 and abs(y - b) < 0.06 for a, b in places):
             continue

@@ -27,6 +27,7 @@ def test_a_thin_ellipse_is_stretched_to_fill_the_view():
     assert "stretched" in whole.get_title()
     assert np.ptp(close.get_xlim()) == pytest.approx(np.ptp(close.get_ylim()))
     assert np.ptp(close.patches[3].get_xy(), axis=0) == pytest.approx([40, 40])
+    assert close.get_ylim()[0] < 30  # The outer ellipse is in view.
 
 
 def test_the_burn_is_drawn_with_its_error(tmp_path):

@@ -80,17 +80,13 @@ def _reach(panel: Any, problem: Encounter, network: Network) -> None:
     begin = max(first, problem.window.lo - math.ceil(LAPS * lap / 2))
     end = min(last, begin + math.ceil(LAPS * lap))
     forbidden = [[ends(box, name) for name in ("nu1", "nu2")] for box in network.forbidden]
-    dark = problem.kind == "conjunction"
-    fill(
-        panel,
-        _degrees(forbidden),
-        BLACK if dark else "#D9D9D9",
-        f"Too {'close' if dark else 'far'} for the claim",
-    )
+    # Its boxes are merged, so they also hold angles at which the claim is true.
+    colour = BLACK if problem.kind == "conjunction" else "#D9D9D9"
+    fill(panel, _degrees(forbidden), colour, "Forbidden in the model")
     claimed = max(begin, problem.window.lo)
     if begin < claimed:
-        fill(panel, _tube(legs, begin, claimed), SKY, "Reached before the claim's times", zorder=2)
-    fill(panel, _tube(legs, claimed, end), VERMILION, "Reached during the claim's times", zorder=3)
+        fill(panel, _tube(legs, begin, claimed), SKY, "Reached earlier", zorder=2)
+    fill(panel, _tube(legs, claimed, end), VERMILION, "Reached during the claim", zorder=3)
     fill(
         panel, _tube(legs, end, end), BLUE, f"Reached at {float(end):.6g} s", linewidth=2, zorder=5
     )

@@ -18,7 +18,7 @@ from interval_orbits.encounter.plots.executions import Cloud, Spread, cloud
 
 FAST = 8  # A fast pass crosses the view in under 1 / FAST of a radian of the orbit.
 CLOSE_UP = 6  # A view this many times wider than the closest approach gets a close-up.
-SPECK = 0.006  # Of a panel. What is smaller is hidden by a line or a marker.
+SPECK = 4  # Points. What is smaller is hidden by a line or a marker.
 SAMPLES = 401  # Of a path.
 _GAP = 0.8  # Inches between two views.
 
@@ -201,7 +201,7 @@ def _orbit_views(approach: Approach, findings: Findings) -> list[_View]:
 
 def _draw(axes: Axes, marks: _Marks, approach: Approach, findings: Findings) -> list[Any]:
     """Draw on a panel that is framed. Return the legend's entries for what is in view."""
-    first, second = (f'"{plain(name, 24)}"' for name in approach.names)
+    first, second = (f'"{plain(name, 20)}"' for name in approach.names)
     entries: list[Any] = []
 
     def line(points: Any, label: str, **style: Any) -> None:
@@ -215,7 +215,8 @@ def _draw(axes: Axes, marks: _Marks, approach: Approach, findings: Findings) -> 
         entries += axes.fill(*(findings.claimed * CIRCLE).T, label=findings.claim_words, **style)
     if marks.path is None and 0 < findings.bound < math.inf and findings.is_safe:
         line(findings.bound * CIRCLE, findings.bound_words, **PROVED)
-    speck = SPECK * np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    points = axes.bbox.size * 72 / axes.figure.dpi
+    speck = SPECK * np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1) / points
     if (others := marks.cloud) and (np.ptp(others.places, axis=0) > speck).any():
         label = f"Where {second} may be ({approach.spread_words})"
         if others.is_outline:
@@ -228,7 +229,8 @@ def _draw(axes: Axes, marks: _Marks, approach: Approach, findings: Findings) -> 
         words = f"Path of the {'farthest' if findings.close else 'closest'} flight found"
         line(marks.witness_path, words, color=BLACK, linewidth=0.6)
     words = f"Nominal position of {second}" + " at that time" * (marks.path is not None)
-    line(marks.nominal, words, ls="none", marker="o", ms=4.5, color=BLUE, zorder=7)
+    if marks.witness is None or (abs(marks.witness - marks.nominal) > speck).any():
+        line(marks.nominal, words, ls="none", marker="o", ms=4.5, color=BLUE, zorder=7)
     line(marks.witness, findings.witness_words, **WITNESS)
     mark = marks.nominal if marks.witness is None else marks.witness
     if math.hypot(*mark) < findings.claimed < math.hypot(*mark, marks.depth):

@@ -23,7 +23,7 @@ def test_satellites_show_each_cell_transition_and_wrap():
         "Transition that wraps around": 12,
         "Where a burn may happen": 1,
     }
-    assert {"Too far for the claim", "Reached during the claim's times"} <= drawn(right).keys()
+    assert {"Forbidden in the model", "Reached during the claim"} <= drawn(right).keys()
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,9 @@ def test_only_a_valid_certificate_is_drawn(cli, certificate):
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     assert cli("plot", "c.json", "-o", "p.svg", "--torus").status == 0
     assert "The two angles" in Path("p.svg").read_text(encoding="utf-8")
+    hybrid = "--method", "hybrid", "-o", "h.json"
+    assert cli("prove", "safe.toml", *hybrid, "--plot", "p.svg", "--no-torus").status == 0
+    assert "The two angles" not in Path("p.svg").read_text(encoding="utf-8")
     assert "need --plot" in cli("prove", "unsafe.toml", "--torus").err
 
 
