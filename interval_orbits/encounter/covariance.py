@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.quantities.fields import read_native, refusal
-from interval_orbits.base.quantities.parsing import Dimension, quantity
+from interval_orbits.base.quantities.fields import read_native, read_one
+from interval_orbits.base.quantities.parsing import Dimension
 
 Matrix = tuple[tuple[Fraction, ...], ...]
 
@@ -90,7 +90,4 @@ def _has_length(value: Any, length: int) -> bool:
 def _entry(value: Any, dimension: Dimension, key: str) -> Fraction:
     if type(value) is Fraction and max(map(int.bit_length, value.as_integer_ratio())) < 1000:
         return value  # Short enough for a certificate to state.
-    result = quantity(value, dimension, key)
-    if not result.exact:
-        raise refusal(key, value, "must be one value, not a range")
-    return result.lo
+    return read_one(value, dimension, key).lo

@@ -9,6 +9,8 @@ from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import (
+    read_one,
+    read_one_positive,
     read_positive,
     refusal,
     require_text,
@@ -16,6 +18,7 @@ from interval_orbits.base.quantities.fields import (
     store_native,
 )
 from interval_orbits.base.quantities.parsing import (
+    ACCELERATION,
     GRAVITATIONAL_PARAMETER,
     LENGTH,
     NUMBER,
@@ -31,7 +34,7 @@ from interval_orbits.encounter.problem import (
     read_dated,
     read_pair,
 )
-from interval_orbits.encounter.satellite import ACCELERATION, is_unread
+from interval_orbits.encounter.satellite import is_unread
 
 CLAIM_KEYS = ("radius", "probability_below")
 INSTANT: dict[str, Any] = {"farther_than": "0 km", "during": "0 s"}
@@ -81,11 +84,8 @@ class Probability(Problem):
         require_text(self.title, "title")
         store(self, {"satellites": _whole_gaussians(read_pair(self.satellites))})
         store(self, read_dated(self, self._at_time_0))
-        radius = read_positive(self.radius, LENGTH, "radius")
-        limit = quantity(self.probability_below, NUMBER, "probability_below")
-        for key, value in zip(CLAIM_KEYS, (radius, limit), strict=True):
-            if not value.exact:
-                raise refusal(key, getattr(self, key), "must be one value, not a range")
+        radius = read_one_positive(self.radius, LENGTH, "radius")
+        limit = read_one(self.probability_below, NUMBER, "probability_below")
         if not 0 < limit.lo <= 1:
             reason = "must be above 0 and at most 1, such as 1e-4"
             raise refusal("probability_below", self.probability_below, reason)

@@ -7,12 +7,12 @@ from typing import Any
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.fields import (
     read_native,
+    read_one,
     read_one_positive,
     read_part,
-    refusal,
     store,
 )
-from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension, quantity
+from interval_orbits.base.quantities.parsing import FORCE, LENGTH, SPEED, Dimension
 from interval_orbits.base.quantities.quantity import Quantity, number_text
 from interval_orbits.proximity.conditions import (
     Units,
@@ -85,12 +85,7 @@ def read_setpoint(value: Any) -> tuple[Fraction | Quantity, ...]:
 
 
 def _coordinate(value: Any, dimension: Dimension, key: str) -> Fraction | Quantity:
-    if not _has_unit(value):
-        return read_number(value, key)
-    stated = quantity(value, dimension, key)
-    if not stated.exact:
-        raise refusal(key, value, "must be one value, not a range")
-    return stated
+    return read_one(value, dimension, key) if _has_unit(value) else read_number(value, key)
 
 
 def _has_unit(value: Any) -> bool:

@@ -19,12 +19,12 @@ from interval_orbits.base.quantities.fields import (
     store_native,
 )
 from interval_orbits.base.quantities.parsing import (
+    ACCELERATION,
     ANGULAR_RATE,
     GRAVITATIONAL_PARAMETER,
     LENGTH,
     MASS,
     TIME,
-    Dimension,
 )
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.proximity.conditions import (
@@ -59,7 +59,6 @@ CONSTANTS = {
     "mean_motion": ANGULAR_RATE,
     "horizon": TIME,
 }
-_ACCELERATION = Dimension("an acceleration", ("km/s^2",), "m/s^2")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,7 +200,7 @@ def _require_fitting_controller(problem: Proximity, mode: Mode) -> None:
 def _read_errors(problem: Proximity) -> dict[str, Any]:
     read: dict[str, Any] = {}
     if problem.disturbance is not None:
-        read["disturbance"] = read_bound(problem.disturbance, _ACCELERATION, "disturbance")
+        read["disturbance"] = read_bound(problem.disturbance, ACCELERATION, "disturbance")
     if problem.navigation_error is not None:
         error = read_part(NavigationError, problem.navigation_error, "navigation_error")
         read["navigation_error"] = None if error == NavigationError() else error

@@ -8,6 +8,7 @@ from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.fields import (
     read_not_negative,
+    read_one,
     read_positive,
     refusal,
     require_text,
@@ -58,10 +59,7 @@ class Recircularization(Problem):
     def __post_init__(self) -> None:
         store_native(self)
         require_text(self.title, "title")
-        bound = quantity(self.max_eccentricity, NUMBER, "max_eccentricity")
-        if not bound.exact:
-            reason = "must be one value, not a range"
-            raise refusal("max_eccentricity", self.max_eccentricity, reason)
+        bound = read_one(self.max_eccentricity, NUMBER, "max_eccentricity")
         if not 0 <= bound.lo < 1:
             reason = "must be at least 0 and less than 1, as the eccentricity of an ellipse is"
             raise refusal("max_eccentricity", self.max_eccentricity, reason)

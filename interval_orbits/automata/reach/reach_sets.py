@@ -12,7 +12,8 @@ from interval_orbits.automata.problem import Flow
 from interval_orbits.automata.reach.of_ode import flowpipe, read_cells
 from interval_orbits.automata.reach.of_satellite import LegReach, satellite_reach
 from interval_orbits.base.errors import InputError
-from interval_orbits.base.quantities.parsing import NUMBER, TIME, quantity
+from interval_orbits.base.quantities.fields import read_one
+from interval_orbits.base.quantities.parsing import NUMBER, TIME
 from interval_orbits.encounter.problem import Encounter
 from interval_orbits.numerics.interval import Interval
 
@@ -41,7 +42,7 @@ def flow_steps(
 
 
 def _flow_reach(problem: Flow, components: Network, time: Any) -> Boxes:
-    when = _instant(time, NUMBER)
+    when = read_one(time, NUMBER, "time").lo
     if when < 0:
         raise InputError("time must not be negative: a flow starts at 0")
     for _, boxes in flow_steps(problem, components, when):
@@ -50,7 +51,7 @@ def _flow_reach(problem: Flow, components: Network, time: Any) -> Boxes:
 
 
 def _encounter_reach(problem: Encounter, legs: Sequence[dict[int, LegReach]], time: Any) -> Boxes:
-    when, (first, last) = _instant(time, TIME), clock(problem)
+    when, (first, last) = read_one(time, TIME, "time").lo, clock(problem)
     if not first <= when <= last:
         raise InputError(
             f"time is outside the model's clock, which runs from {float(first):.12g} "
@@ -66,10 +67,3 @@ def _encounter_reach(problem: Encounter, legs: Sequence[dict[int, LegReach]], ti
         for number, satellite, own in zip((1, 2), problem.satellites, legs, strict=True)
     ]
     return [one | other for one, other in product(*sides)]
-
-
-def _instant(time: Any, dimension: Any) -> Fraction:
-    given = quantity(time, dimension, "time")
-    if not given.exact:
-        raise InputError("time must be one value, not a range")
-    return given.lo

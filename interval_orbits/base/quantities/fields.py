@@ -99,9 +99,15 @@ def read_positive(value: Any, dimension: Dimension, key: str) -> Quantity:
     return result
 
 
-def read_one_positive(value: Any, dimension: Dimension, key: str) -> Quantity:
-    if not quantity(value, dimension, key).exact:
+def read_one(value: Any, dimension: Dimension, key: str) -> Quantity:
+    result = quantity(value, dimension, key)
+    if not result.exact:
         raise refusal(key, value, "must be one value, not a range")
+    return result
+
+
+def read_one_positive(value: Any, dimension: Dimension, key: str) -> Quantity:
+    read_one(value, dimension, key)
     return read_positive(value, dimension, key)
 
 
@@ -110,3 +116,8 @@ def read_not_negative(value: Any, dimension: Dimension, key: str) -> Quantity:
     if result.lo < 0:
         raise refusal(key, value, "must not be negative")
     return result
+
+
+def read_one_not_negative(value: Any, dimension: Dimension, key: str) -> Quantity:
+    read_not_negative(value, dimension, key)
+    return read_one(value, dimension, key)

@@ -8,7 +8,8 @@ from typing import Any
 from interval_orbits.base.arguments import require_flag
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
-from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, TIME, Dimension, quantity
+from interval_orbits.base.quantities.fields import read_one_not_negative
+from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.distance_set.distance_forms import Family
 from interval_orbits.encounter.distance_set.paving import Paving, pave
@@ -61,8 +62,9 @@ def distance_set(
         raise InputError("distance_set needs a problem, such as load(path) returns")
     require_two_body(problem, "distance_set")
     require_flag(true_anomaly, "true_anomaly")
-    limit = problem.distance if distance is None else _one_value(distance, LENGTH, "distance")
-    depth = _depth(_one_value(resolution, ANGLE, "resolution"))
+    given = problem.distance if distance is None else distance
+    limit = read_one_not_negative(given, LENGTH, "distance")
+    depth = _depth(read_one_not_negative(resolution, ANGLE, "resolution"))
     end = bounded(problem, 10**30).window.hi  # For ever, the final orbits.
     when = Interval(end) if time is None else enclose(quantity(time, TIME, "time"))
     first, second = (
@@ -108,15 +110,6 @@ def _from_periapsis(orbit: Orbit) -> Orbit:
     cosine, sine = orbit.ex / orbit.e, orbit.ey / orbit.e
     f, g = combine(cosine, orbit.f, sine, orbit.g), combine(-sine, orbit.f, cosine, orbit.g)
     return Orbit(orbit.mu, orbit.p, orbit.e, 0, f, g, 0)
-
-
-def _one_value(value: Any, dimension: Dimension, key: str) -> Quantity:
-    result = quantity(value, dimension, key)
-    if not result.exact:
-        raise InputError(f"{key} must be one value, not a range")
-    if result.lo < 0:
-        raise InputError(f"{key} must not be negative")
-    return result
 
 
 def _depth(resolution: Quantity) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
-from interval_orbits.base.quantities.fields import Vector, read_not_negative, refusal
+from interval_orbits.base.quantities.fields import Vector, read_one_not_negative
 from interval_orbits.base.quantities.parsing import LENGTH
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.ephemeris.samples import first_gap
@@ -47,10 +47,7 @@ def read_error(value: Any) -> Vector | None:
             "error must be one length, or radial, transverse and normal semi-axes, "
             'such as ["100 m", "2 km", "200 m"]'
         )
-    radial, transverse, normal = axes = [read_not_negative(x, LENGTH, "error") for x in given]
-    for text, axis in zip(given, axes, strict=True):
-        if not axis.exact:
-            raise refusal("error", text, "must be one value, not a range")
+    radial, transverse, normal = axes = [read_one_not_negative(x, LENGTH, "error") for x in given]
     return (radial, transverse, normal) if any(axis.hi for axis in axes) else None
 
 

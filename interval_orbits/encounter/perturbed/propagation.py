@@ -10,10 +10,10 @@ from flint import arb
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.quantities.fields import read_not_negative
+from interval_orbits.base.quantities.parsing import ACCELERATION
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.gravity import POINT, read_gravity
 from interval_orbits.encounter.perturbed.box_flight import Ends, Forces, fly_box
-from interval_orbits.encounter.problem import ACCELERATION
 from interval_orbits.numerics.calculus.batch import Batch
 from interval_orbits.numerics.calculus.dual import Dual
 from interval_orbits.numerics.interval import from_bounds
