@@ -60,7 +60,6 @@ def _ball_sqrt(x: arb) -> arb:
 
 sin = _unary("sin", math.sin, arb.sin)
 cos = _unary("cos", math.cos, arb.cos)
-tan = _unary("tan", math.tan, arb.tan)
 atan = _unary("arctan", math.atan, arb.atan)
 exp = _unary("exp", math.exp, arb.exp)
 log = _unary("log", math.log, arb.log)

@@ -1,4 +1,4 @@
-"""Vectors in space, as three scalars of any kind that `numerics.generic` knows."""
+"""Vectors in space, as three scalars of any kind that `numerics.any_scalar` knows."""
 
 from interval_orbits.numerics.any_scalar import Scalar, sqrt, square
 

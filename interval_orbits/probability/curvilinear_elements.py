@@ -43,7 +43,7 @@ def bent_gaussians(states: np.ndarray, satellites: Any, mu: float) -> BentGaussi
 def _elements(rows: tuple, mu: float) -> tuple[np.ndarray, ...]:
     """The RTN axes, the elements, their derivatives by the states, and the rates of turning."""
     states = np.array(rows)
-    axes = np.array([rtn_axes(state) for state in states])
+    axes = rtn_axes(states).swapaxes(1, 2)
     radius = np.linalg.norm(states[:, :3], axis=1)
     radial, transverse, _ = np.einsum("oi,oij->jo", states[:, 3:], axes)
     a = 1 / (2 / radius - (radial**2 + transverse**2) / mu)
@@ -56,11 +56,11 @@ def _elements(rows: tuple, mu: float) -> tuple[np.ndarray, ...]:
     return axes, mean, to_elements, mu / (radius**2 * transverse)
 
 
-def rtn_axes(state: np.ndarray) -> np.ndarray:
-    radial = state[:3] / np.linalg.norm(state[:3])
-    ahead = state[3:] - (state[3:] @ radial) * radial
-    (a, b, c), (x, y, z) = radial, ahead / np.linalg.norm(ahead)
-    return np.array([[a, x, b * z - c * y], [b, y, c * x - a * z], [c, z, a * y - b * x]])
+def rtn_axes(states: np.ndarray) -> np.ndarray:
+    """The radial, transverse and normal unit vectors of each state, as rows."""
+    r, normal = states[..., :3], np.cross(states[..., :3], states[..., 3:])
+    axes = np.stack([r, np.cross(normal, r), normal], axis=-2)
+    return axes / np.linalg.norm(axes, axis=-1, keepdims=True)
 
 
 def _state_covariance(satellite: Any, rate: float) -> np.ndarray:

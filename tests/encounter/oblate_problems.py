@@ -25,7 +25,6 @@ FORCES = {
     "force": {"unmodelled_acceleration": "1e-5 m/s^2"},
     "both": {"drag": "0 .. 1e-5 m/s^2", "unmodelled_acceleration": "5e-6 m/s^2"},
 }
-BURNS = ("coast", "rtn", "inertial", "nu")
 
 
 def _covariance(rng, sizes):

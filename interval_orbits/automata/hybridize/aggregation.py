@@ -17,7 +17,6 @@ def aggregate(
     automaton: Automaton,
     family: Collection[int] = (),
     *,
-    name: str | None = None,
     parameters: Ranges | None = None,
 ) -> Automaton:
     """Merge the locations with these indices into one that allows all that any of them does.
@@ -36,7 +35,7 @@ def aggregate(
     if any(rate.keys() != rates[0].keys() for rate in rates):
         raise InputError("the locations to aggregate must give rates to the same variables")
     merged = Location(
-        name or members[0].name,
+        members[0].name,
         _common([member.invariant for member in members]),
         _common([member.flow for member in members]),
         tuple((x, _formula([r[x] for r in rates], ranges, automaton.variables)) for x in rates[0]),

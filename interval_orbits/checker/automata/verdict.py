@@ -19,8 +19,6 @@ from .obligations import ASPECTS, Judge
 from .statement import Audit
 from .wording import audit_report
 
-OPTIONAL = ("title", "angles", "only", "absent", "extent", "start")
-
 
 def check_proof(statement: dict, verdict: Any, proof: Any) -> Report:
     if choice(verdict, "the verdict", ("sound", "unsound")) == "sound":

@@ -34,15 +34,11 @@ def is_uncertain(x: Interval) -> bool:
 
 
 def enclose_tightly(
-    function: Function,
-    ranges: Mapping[str, Interval],
-    finish: Callable[[Any], Sequence[Interval]] = list,
-    most: int = 4096,
+    function: Function, ranges: Mapping[str, Interval], most: int = 4096
 ) -> list[Interval]:
-    """Enclose finish(function(inputs)), halving the boxes that stick out of the values seen.
+    """Enclose each result by mean-value forms, halving the boxes that stick out of those seen.
 
-    `function` is enclosed by mean-value forms. `finish` is applied to those in plain interval
-    arithmetic, so it need not be smooth. After about `most` boxes the result is left loose.
+    After about `most` boxes the result is left loose.
     """
     names, evaluate, lo, hi = _on_boxes(function, ranges)
     least: Any = np.inf  # Of the boxes that are done with.
@@ -53,7 +49,7 @@ def enclose_tightly(
         over = as_dual(evaluate(Dual.variables(boxes)), len(names))
         points = evaluate(Interval(np.concatenate([boxes.mid, *_corners(boxes, over)], axis=1)))
         forms = mean_value_form(over, points[:, :count], boxes - Interval(boxes.mid))
-        (below, above), (tops, bottoms) = _ends(finish(forms)), _ends(finish(points))
+        (below, above), (tops, bottoms) = _ends(list(forms)), _ends(list(points))
         # Rounding, and the width of the other inputs, are blur that no halving removes.
         seen_lo, seen_hi = np.minimum(seen_lo, tops.min(1)), np.maximum(seen_hi, bottoms.max(1))
         slack = EXCESS * (seen_hi - seen_lo) + 10 * (bottoms - tops).min(1)

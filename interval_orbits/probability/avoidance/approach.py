@@ -19,9 +19,9 @@ from interval_orbits.probability.avoidance.flight import (
     Gravity,
     LinearFlow,
     kicked,
-    rtn_axes,
     stated_state,
 )
+from interval_orbits.probability.curvilinear_elements import rtn_axes
 from interval_orbits.probability.problem import Probability
 
 Goal = Conjunction | Probability

@@ -81,10 +81,10 @@ def _exit(offsets: np.ndarray, effects: np.ndarray, shapes: list[np.ndarray]) ->
     return least
 
 
-def least_clear(ranges: Ranges, error: float, start: float = 0.0) -> np.ndarray:
-    """The least size from `start` up that misses all ranges of the last axis, for every error."""
+def least_clear(ranges: Ranges, error: float) -> np.ndarray:
+    """The least size that misses all ranges of the last axis, for every error."""
     lo, hi = ranges
-    size = np.full(lo.shape[:-1], start)
+    size = np.zeros(lo.shape[:-1])
     while True:
         hit = lo <= size[..., None] * (1 + error)
         beyond = np.maximum(size, np.where(hit, hi, -np.inf).max(axis=-1) / (1 - error))

@@ -10,6 +10,7 @@ from interval_orbits.base.deadline import keep_time
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.encounter.perturbed.equations import EARTH_RADIUS, ZONAL
 from interval_orbits.encounter.problem import Satellite
+from interval_orbits.probability.curvilinear_elements import rtn_axes
 
 Flights = Callable[[np.ndarray], np.ndarray]  # From times to states, by time and then by flight.
 
@@ -20,13 +21,6 @@ _NUDGES = np.diag([1e-4] * 3 + [1e-7] * 3)
 def stated_state(satellite: Satellite) -> np.ndarray:
     assert satellite.position and satellite.velocity
     return np.array([float(x.mid) for x in (*satellite.position, *satellite.velocity)])
-
-
-def rtn_axes(states: np.ndarray) -> np.ndarray:
-    """The radial, transverse and normal unit vectors of each state, as rows."""
-    r, normal = states[..., :3], np.cross(states[..., :3], states[..., 3:])
-    axes = np.stack([r, np.cross(normal, r), normal], axis=-2)
-    return axes / np.linalg.norm(axes, axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True)
