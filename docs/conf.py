@@ -37,14 +37,14 @@ html_show_copyright = False
 html_copy_source = False
 
 
-def show_defaults_as_decimals(app, what, name, public, options, signature, returns):
-    """Write a default such as the Earth's mu as a decimal, and not as a range of exact fractions."""
+def show_defaults_as_text(app, what, name, public, options, signature, returns):
+    """Write a default such as the Earth's mu as a user would, and not as exact fractions."""
     if signature and what == "class":
         for argument in inspect.signature(public).parameters.values():
             if isinstance(argument.default, Quantity):
-                signature = signature.replace(repr(argument.default), str(argument.default))
+                signature = signature.replace(repr(argument.default), repr(str(argument.default)))
     return signature, returns
 
 
 def setup(app):
-    app.connect("autodoc-process-signature", show_defaults_as_decimals)
+    app.connect("autodoc-process-signature", show_defaults_as_text)
