@@ -1,6 +1,5 @@
 """Files that state a problem: TOML with one reader for each `kind`, or a conjunction message."""
 
-import io
 import logging
 import os
 import re
@@ -21,6 +20,7 @@ from interval_orbits.base.quantities.error_wording import place, quoted, suggest
 from interval_orbits.base.quantities.fields import read_native
 from interval_orbits.encounter.messages import reading as messages
 from interval_orbits.encounter.messages.catalogue import Catalogue
+from interval_orbits.encounter.messages.claim_dates import tie_to
 from interval_orbits.encounter.messages.conjunction import conjunction
 from interval_orbits.encounter.messages.orbit_data import Message
 from interval_orbits.probability.of_message import probability_of, read_limit
@@ -84,7 +84,9 @@ class Source:
                 raise self.message
             content = self.message or _content(self)
             if isinstance(content, Message):
-                return Reading(_claim(content, Path(self.label).name, **options), content)
+                problem = _claim(content, Path(self.label).name, **options)
+                tie_to(content.objects[0].epoch, problem)
+                return Reading(problem, content)
             reading = _parse(content, Path(self.path).parent)
             for name, advice in _OPTION_KEYS.items():
                 if options.get(name) is not None:
@@ -123,8 +125,8 @@ def load(
             file with several messages, "NAME#2" is the second.
         distance: The distance to keep. It is the message's hard-body radius by default.
         sigma: How many standard deviations of each covariance to cover, 3 by default.
-        window: The times to cover, counted from the closest approach. By default it is the whole
-            encounter.
+        window: The times to cover, counted from the closest approach or as a pair of dates. By
+            default it is the whole encounter.
         unmodelled_acceleration: A bound on the forces that are not modelled. By default it covers
             the Earth's oblateness, unless `gravity` models that.
         gravity: "point", "J2" or "J4".
@@ -132,7 +134,8 @@ def load(
             collision is below it. `distance` is then the radius, and no other option fits.
 
     Returns:
-        The problem. That of a message is a `Conjunction`, or with `probability` a `Probability`.
+        The problem. That of a message is a `Conjunction`, or with `probability` a `Probability`,
+        and its `epoch` is the time of closest approach.
 
     Example:
         >>> print(load("leo-message.cdm", distance="50 m").farther_than)
@@ -155,15 +158,15 @@ def load(
 
 def source_of(given: Any, key: str) -> Source:
     """The name of a file; or its content, as text, as bytes or in an open file."""
-    if isinstance(given, io.IOBase):
+    if hasattr(given, "readline") and not isinstance(given, type):
         try:
-            given = given.read()  # type: ignore[attr-defined]
+            given = given.read()
         except (OSError, ValueError) as error:
             raise InputError(f"{key} is an open file that cannot be read: {error}") from None
-    elif not isinstance(given, bytes) and not _is_content(given):
+    elif not isinstance(given, bytes | bytearray) and not _is_content(given):
         require_type(given, str | os.PathLike, key, "the name of a file, or its text")
         return _named(read_path(given, key))
-    data = given.encode(errors="replace") if isinstance(given, str) else given
+    data = given.encode(errors="replace") if isinstance(given, str) else bytes(given)
     return Source("text", data=data)
 
 

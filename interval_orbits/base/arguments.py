@@ -11,6 +11,8 @@ from interval_orbits.base.quantities.fields import read_one_positive
 from interval_orbits.base.quantities.foreign import is_of
 from interval_orbits.base.quantities.parsing import TIME
 
+_LONGEST_PATH = 4096
+
 
 def wrong_type(key: str, wanted: str, value: Any) -> InputError:
     return InputError(f"{key} must be {wanted}, not a value of type {type(value).__name__}")
@@ -46,4 +48,8 @@ def read_path(value: Any, key: str) -> str:
         raise wrong_type(key, "the name of a file", value)
     if "\0" in name:
         raise InputError(f"{key} is not the name of a file: it has a null character")
+    if not name:
+        raise InputError(f"{key} must be the name of a file, but is empty")
+    if ("\n" in name or len(name) > _LONGEST_PATH) and not os.path.exists(name):
+        raise InputError(f"{key} must be the name of a file, not its content")
     return name

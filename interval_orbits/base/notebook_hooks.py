@@ -7,6 +7,8 @@ something is shown. Nothing that is computed depends on it.
 from importlib import import_module
 from typing import Any
 
+from interval_orbits.base.arguments import require_flag
+
 
 def _displays() -> Any:
     return import_module("interval_orbits.api.notebook.showing")
@@ -41,4 +43,5 @@ class Pictured(Displayable):
         `torus` says whether the proof of a conjunction or a rendezvous is drawn on the torus of
         the two satellites' angles. By default it is if the hybrid method found it.
         """
+        require_flag(torus, "torus")
         return _displays().figure(self, torus)

@@ -89,10 +89,11 @@ def limits_of_model(facts: Facts) -> list[str]:
 
 
 def _epoch(statement: dict[str, Any]) -> list[str]:
-    """The date of time 0, which the source of an ephemeris names."""
-    sources = " ".join(x.get("source", "") for x in statement["satellites"])
-    dates = re.findall(r"; time 0 is (\d[-\dT :.Z]{9,40} UTC)", sources, re.ASCII)
-    return [f"Time 0 is {date}" for date in dict.fromkeys(dates)]
+    """The date of time 0, unless the title has it. It is the last in the source of a satellite."""
+    named = r"(?:; time 0 is|, at|; carried by \S+ s to) (\d[-\dT :.Z]{7,40} (?:UTC|TAI|TT|GPS))"
+    found = (re.findall(named, x.get("source", ""), re.ASCII) for x in statement["satellites"])
+    dates = dict.fromkeys(x[-1] for x in found if x)
+    return [f"Time 0 is {date}" for date in dates if date not in statement.get("title", "")]
 
 
 def marks_of_model(facts: Facts) -> list[str]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.dates import read_dates
 from interval_orbits.base.quantities.error_wording import place, quoted, suggestion
 from interval_orbits.base.quantities.fields import (
     Vector,
@@ -43,8 +44,9 @@ class Burn:
     `match_velocity`. The last two are planned once, with every range at its midpoint.
 
     Args:
-        time: When it happens, or a range of times. If that is before 0, the satellite's state at
-            time 0 is the one that it would have without its burns.
+        time: When it happens, or a range of times: counted from time 0, or as dates if the problem
+            has an `epoch`. If that is before 0, the satellite's state at time 0 is the one that it
+            would have without its burns.
         nu: The true anomaly at which it happens, or a range.
         delta_v: The change of velocity, as three speeds.
         frame: The axes of `delta_v`: "inertial", the default, or "rtn" for radial, transverse
@@ -82,7 +84,8 @@ def read_burns(value: Any, name: str) -> tuple[Burn, ...]:
     """The burns of the satellite `name`. Where two have times, these must be in order."""
     if not isinstance(value, tuple | list) or not all(isinstance(burn, Burn) for burn in value):
         raise InputError(f"the burns of {quoted(name)} must be a list of Burn objects")
-    timed = [(n, burn.time) for n, burn in enumerate(value, start=1) if burn.time is not None]
+    # Dates are put in order when their problem has counted them from its epoch.
+    timed = [(n, x.time) for n, x in enumerate(value, start=1) if isinstance(x.time, Quantity)]
     for (before, earlier), (number, later) in pairwise(timed):
         if later.lo < earlier.hi:
             fault = (
@@ -100,7 +103,7 @@ def _read_trigger(burn: Burn) -> dict[str, Any]:
     if burn.time is not None:
         if words:
             raise InputError(f"{next(iter(words))} goes only with nu, not with time")
-        return {"time": quantity(burn.time, TIME, "time")}
+        return {"time": read_dates(burn.time, "time") or quantity(burn.time, TIME, "time")}
     nu = quantity(burn.nu, ANGLE, "nu")
     if nu.hi - nu.lo >= _REVOLUTION[nu.unit]:
         raise refusal("nu", burn.nu, "must span less than one revolution")

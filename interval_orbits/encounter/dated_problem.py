@@ -1,6 +1,7 @@
 """Satellites from files and typed ones, brought to one epoch and one frame."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,8 +11,10 @@ from interval_orbits.base.files.toml_tables import Table
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import require_text, store
 from interval_orbits.encounter import satellite_file as files
+from interval_orbits.encounter.burn import read_burns
 from interval_orbits.encounter.ephemeris.samples import Ephemeris
 from interval_orbits.encounter.messages.catalogue import Catalogue
+from interval_orbits.encounter.messages.claim_dates import READ_AT, Clock
 from interval_orbits.encounter.messages.element_sets.claim_on_sgp4 import sgp4_warnings
 from interval_orbits.encounter.messages.orbit_data import Epoch
 from interval_orbits.encounter.messages.pole import pole_warnings
@@ -21,19 +24,31 @@ if TYPE_CHECKING:
     from interval_orbits.encounter.ephemeris.from_file import Followed, Opened
 
 FILE_KEYS = ("file", "object")
-_READ_AT = "_read_at"  # The Epoch that a satellite from a file was brought to. It is not a field.
 
 
-def epoch_of(satellites: Sequence[Satellite], date: object) -> str:
-    """The date as text. A satellite that has been read from its file cannot move to another."""
+def clock_of(satellites: Sequence[Satellite], date: object) -> Clock:
+    """A satellite that has been read from its file cannot move to another date."""
+    if date is None:
+        return Clock(None)
     epoch = files.read_epoch(date)
     for number, satellite in enumerate(satellites, 1):
-        if (own := getattr(satellite, _READ_AT, epoch)) != epoch:
+        if (own := getattr(satellite, READ_AT, epoch)) != epoch:
             raise InputError(
                 f"satellite {number} was read from its file for the epoch {own.text}, not "
                 f"{epoch.text}: make a new Satellite that names the file"
             )
-    return epoch.text
+    return Clock(epoch)
+
+
+def with_timed_burns(satellites: Sequence[Satellite], clock: Clock) -> tuple[Satellite, ...]:
+    """The satellites, with the dates of their burns counted from time 0."""
+    timed = []
+    for number, satellite in enumerate(satellites, 1):
+        if (burns := clock.burns(satellite.burns, number)) != satellite.burns:
+            satellite = copy(satellite)  # Unlike `replace`, this keeps the epoch it was read for.
+            store(satellite, {"burns": read_burns(burns, satellite.name)})
+        timed.append(satellite)
+    return tuple(timed)
 
 
 def dated_problem(tables: list[Table], date: object, folder: Path, claim: Any) -> Any:
@@ -71,7 +86,7 @@ def dated_problem(tables: list[Table], date: object, folder: Path, claim: Any) -
                     origin, others, epoch, frame, window, claim.mu, claim.gravity
                 )
         if origin or number in paths:
-            store(satellite, {_READ_AT: epoch})
+            store(satellite, {READ_AT: epoch})
         satellites.append(satellite)
         warnings += [f"satellite {number} ({quoted(satellite.name)}): {text}" for text in remarks]
     problem = replace(claim, satellites=satellites, epoch=epoch.text)

@@ -9,9 +9,11 @@ from typing import Any, ClassVar, Literal
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.problem import Problem
+from interval_orbits.base.quantities.dates import has_date
 from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.fields import (
     given_fields,
+    read_one_not_negative,
     read_positive,
     refusal,
     require_one,
@@ -21,6 +23,7 @@ from interval_orbits.base.quantities.fields import (
 )
 from interval_orbits.base.quantities.parsing import (
     GRAVITATIONAL_PARAMETER,
+    LENGTH,
     TIME,
     quantity,
 )
@@ -30,16 +33,13 @@ from interval_orbits.encounter.covariance import COVARIANCES
 from interval_orbits.encounter.ephemeris.keys import require_covered
 from interval_orbits.encounter.gravity import POINT, read_gravity
 from interval_orbits.encounter.satellite import (
-    ACCELERATION,
     Satellite,
     given_keys,
     has_drag,
     is_unread,
-    read_bound,
 )
 
 __all__ = [
-    "ACCELERATION",
     "Burn",
     "Conjunction",
     "Encounter",
@@ -58,11 +58,14 @@ STAND_INS = (Satellite("", **dict[str, Any](a=1, e=0, nu=0)),) * 2
 class Conjunction(Problem):
     """The claim that two satellites stay farther apart than a distance.
 
+    Text needs its unit, and a bare number is in km and s. Each value is kept exactly, with `.lo`,
+    `.hi`, `.mid` and `.unit`. The claim can also be read as `.distance` and `.window`.
+
     Args:
         satellites: The two satellites.
         farther_than: The distance that they must keep.
         during: The times of the claim, counted from time 0: a range, one instant, or "forever".
-            A range may start before 0.
+            A range may start before 0. With an `epoch`, it may be a pair of dates.
         mu: The gravitational parameter. It is the Earth's by default.
         title: A line that heads the report.
         gravity: "point" for two-body motion, "J2" for the oblate Earth, or "J4" for J2 to J4.
@@ -95,7 +98,7 @@ class Conjunction(Problem):
         store(self, read_dated(self))
         values = {
             "satellites": _with_ellipsoids(self.satellites),
-            "farther_than": read_bound(self.farther_than, "farther_than"),
+            "farther_than": read_one_not_negative(self.farther_than, LENGTH, "farther_than"),
             "during": "forever"
             if _is_forever(self.during)
             else _read_window(self.during, "during"),
@@ -125,10 +128,13 @@ class Conjunction(Problem):
 class Rendezvous(Problem):
     """The claim that two satellites are within a distance of each other.
 
+    Values are given as for a `Conjunction`, and the claim is again `.distance` and `.window`.
+
     Args:
         satellites: The two satellites.
         within: The greatest distance that is allowed.
-        during: The times throughout which they are that close. Give this or `sometime`.
+        during: The times throughout which they are that close, counted from time 0, or with an
+            `epoch` as a pair of dates. Give this or `sometime`.
         sometime: A range with one instant at which they are that close, whatever the uncertain
             values are.
         mu: The gravitational parameter. It is the Earth's by default.
@@ -166,7 +172,7 @@ class Rendezvous(Problem):
         require_one(times, "during", "sometime")
         values = {
             "satellites": _with_ellipsoids(self.satellites),
-            "within": read_bound(self.within, "within"),
+            "within": read_one_not_negative(self.within, LENGTH, "within"),
             **{key: _read_window(value, key) for key, value in times.items()},
             "mu": read_positive(self.mu, GRAVITATIONAL_PARAMETER, "mu"),
         }
@@ -203,25 +209,29 @@ def bounded(problem: Encounter, last: float, first: float = 0) -> Encounter:
 
 
 def read_dated(problem: Any, claim: Callable[[], Encounter] | None = None) -> dict[str, Any]:
-    """The fields `satellites`, `warnings` and `epoch`, once the files that are named are read.
+    """The fields `satellites`, `warnings`, `epoch` and the times, with files and dates read.
 
     `claim` gives the claim about STAND_INS to read them for, if not the problem's own.
     """
     pair, warnings = read_pair(problem.satellites), problem.warnings
     if not isinstance(warnings, list | tuple) or not all(isinstance(x, str) for x in warnings):
         raise InputError("warnings must be a list of texts")
-    if problem.epoch is None and not any(map(is_unread, pair)):
+    times = [*vars(problem).values(), *(burn.time for x in pair for burn in x.burns)]
+    if problem.epoch is None and not any(map(is_unread, pair)) and not any(map(has_date, times)):
         return {"satellites": pair, "warnings": tuple(warnings)}
-    from interval_orbits.encounter.dated_problem import dated_problem, epoch_of
+    from interval_orbits.encounter.dated_problem import clock_of, dated_problem, with_timed_burns
 
-    epoch = None if problem.epoch is None else epoch_of(pair, problem.epoch)
+    clock = clock_of(pair, problem.epoch)
+    epoch, windows = clock.epoch and clock.epoch.text, clock.windows(vars(problem))
+    pair, remarks = with_timed_burns(pair, clock), clock.warnings
     if any(map(is_unread, pair)):
-        asked = claim() if claim else replace(problem, satellites=STAND_INS, epoch=None)
+        asked = claim() if claim else replace(problem, satellites=STAND_INS, epoch=None, **windows)
         read = dated_problem([*map(given_keys, pair)], epoch, Path(), asked)
-        for text in read.warnings:
-            _log.warning("warning: %s", text)
-        pair, warnings = read.satellites, [*warnings, *read.warnings]
-    return {"satellites": pair, "warnings": tuple(dict.fromkeys(warnings)), "epoch": epoch}
+        pair, remarks = read.satellites, [*remarks, *read.warnings]
+    for text in remarks:
+        _log.warning("warning: %s", text)
+    warnings = tuple(dict.fromkeys([*warnings, *remarks]))
+    return {"satellites": pair, "warnings": warnings, "epoch": epoch, **windows}
 
 
 def read_pair(value: Any) -> tuple[Satellite, ...]:

@@ -1,6 +1,6 @@
 """The tables of a problem file about two satellites."""
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 
 from interval_orbits.base.errors import InputError
@@ -65,10 +65,13 @@ def read(table: Table, folder: Path) -> Encounter:
     options = {key: table[key] for key in ("mu", "title", "gravity") if key in table}
     options |= claim
     if "epoch" in table or any(map(names_a_file, tables)):
-        from interval_orbits.encounter.dated_problem import dated_problem
+        from interval_orbits.encounter.dated_problem import clock_of, dated_problem
 
-        claimed = problem_class(STAND_INS, **options)
-        return dated_problem(tables, table.get("epoch"), folder, claimed)
+        clock = clock_of((), table.get("epoch"))
+        claimed = problem_class(STAND_INS, **options | clock.windows(claim))
+        tables = [x | {"burns": clock.burns(x["burns"], k)} for k, x in enumerate(tables, 1)]
+        problem = dated_problem(tables, table.get("epoch"), folder, claimed)
+        return replace(problem, warnings=(*clock.warnings, *problem.warnings))
     return problem_class([*map(_stated, (1, 2), tables)], **options)
 
 

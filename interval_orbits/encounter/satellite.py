@@ -14,6 +14,7 @@ from interval_orbits.base.quantities.fields import (
     Vector,
     given_fields,
     read_not_negative,
+    read_one_not_negative,
     read_positive,
     read_vector,
     refusal,
@@ -23,12 +24,12 @@ from interval_orbits.base.quantities.fields import (
     store_native,
 )
 from interval_orbits.base.quantities.parsing import (
+    ACCELERATION,
     ANGLE,
     LENGTH,
     NUMBER,
     SPEED,
     TIME,
-    Dimension,
     quantity,
 )
 from interval_orbits.base.quantities.quantity import Quantity
@@ -54,7 +55,6 @@ _ELEMENTS = {
     "argp": ANGLE,
 }
 _STATE = {"position": LENGTH, "velocity": SPEED}
-ACCELERATION = Dimension("an acceleration", ("km/s^2",), "m/s^2")
 _BOUNDS = {"sigma": NUMBER, "unmodelled_acceleration": ACCELERATION}
 _SIZES = ("p", "a", "period")
 _BESIDE_FILE = (
@@ -86,6 +86,9 @@ class Satellite(Displayable):
 
     Give the orbit in one of four ways: as elements, as `position` and `velocity`, as a `file`, or
     as an `ephemeris`. A value may be a range, such as "330 +- 0.25 deg" or a pair (low, high).
+    Text needs its unit, and a bare number is in km, s and rad. A float means the decimal that
+    Python prints for it, so 0.1 is one tenth.
+
     A file is read when the satellite is put in a problem, which must then have an `epoch`.
 
     Args:
@@ -227,7 +230,7 @@ def _read_additions(satellite: Satellite) -> dict[str, Any]:
     """The burns, forces and covariances."""
     values: dict[str, Any] = {"burns": read_burns(satellite.burns, satellite.name)}
     for key, value in given_fields(satellite, _BOUNDS).items():
-        values[key] = read_bound(value, key, _BOUNDS[key])
+        values[key] = read_one_not_negative(value, _BOUNDS[key], key)
     if satellite.drag is not None:
         values["drag"] = read_not_negative(satellite.drag, ACCELERATION, "drag")
     covariances = given_fields(satellite, COVARIANCES)
@@ -256,10 +259,3 @@ def _read_state(given: Mapping[str, Any]) -> dict[str, tuple[Quantity, ...]]:
     require_one(given, "position")
     require_one(given, "velocity")
     return {key: read_vector(given[key], dimension, key) for key, dimension in _STATE.items()}
-
-
-def read_bound(value: Any, key: str, dimension: Dimension = LENGTH) -> Quantity:
-    result = read_not_negative(value, dimension, key)
-    if not result.exact:
-        raise refusal(key, value, "must be one value, not a range")
-    return result

@@ -66,7 +66,9 @@ class Proximity(Problem):
     """Claims about a chaser under switched feedback, in the Hill frame of its target.
 
     A bare number is in km, s and kg, but gains, weights and conditions are in `units`. A mode,
-    transition or claim may also be a dict with the keys of a problem file.
+    transition or claim may also be a dict with the keys of a problem file. Units in conditions and
+    setpoints become numbers when the problem is built, and a later change of `units` does not
+    convert those numbers.
 
     Args:
         dynamics: "nonlinear", or "cwh" for the linear Clohessy-Wiltshire equations.

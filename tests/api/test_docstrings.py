@@ -30,3 +30,9 @@ def test_each_argument_and_the_result_are_described(name):
     described = re.findall(r"^    (\w+): ", arguments, re.M)
     assert sorted(described) == sorted(inspect.signature(PUBLIC[name]).parameters)
     assert ("\nReturns:\n" in text) != inspect.isclass(PUBLIC[name])
+
+
+def test_the_example_in_the_manual_runs():
+    page = (Path(interval_orbits.__file__).parents[1] / "docs/python.md").read_text("utf-8")
+    (code,) = re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)
+    exec(code, {})

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from encounter.messages.sample_messages import CDM, as_xml
 from released.surface import SAMPLES
 
 import interval_orbits as api
@@ -127,12 +128,25 @@ def test_a_flow_takes_mu():
     assert flow == replace(flow) == api.Flow({"x": "mu"}, constants={"mu": 2})
 
 
-@pytest.mark.parametrize("wrap", [str, str.encode, io.StringIO, lambda x: x.replace("\n", "\r\n")])
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        str,
+        str.encode,
+        io.StringIO,
+        lambda x: x.replace("\n", "\r\n"),
+        lambda x: bytearray(x, "utf8"),
+    ],
+)
 def test_a_message_or_a_problem_loads_from_text(wrap):
     ours, theirs = load(wrap(MESSAGE.read_text()), sigma=2), load(MESSAGE, sigma=2)
     assert api.check(api.prove(ours), theirs) and ours.warnings == theirs.warnings
     path = SAMPLES / "shells.toml"
     assert load(wrap(path.read_text(encoding="utf-8"))) == load(path)
+
+
+def test_xml_on_one_line_loads_from_text():
+    assert load(as_xml(CDM).replace("\n", ""), distance=1) == load(CDM, distance=1)
 
 
 def test_text_serves_check_and_a_fault_in_it_is_named():
@@ -142,6 +156,10 @@ def test_text_serves_check_and_a_fault_in_it_is_named():
         load(MESSAGE.read_text() * 2)
     with pytest.raises(InputError, match="text: is not a conjunction data message"):
         api.avoid(text, lead=60)
+    with pytest.raises(InputError, match="certificate must be the name of a file, not its content"):
+        api.check((SAMPLES / "shells.cert.json").read_text() + "\n")
+    with pytest.raises(InputError, match="is empty"):
+        load("")
 
 
 def test_the_tables_of_a_screening(tmp_path):

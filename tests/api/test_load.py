@@ -58,7 +58,7 @@ BAD_FILES = [
     (edited('"7100 km"', "7078 km"), "need quotation marks"),
     (edited('"7100 km"', "“7078 km”"), "straight quotation marks"),
     (edited('"0 .. 10 min"', "[0, 600]"), "needs a unit"),
-    (edited('"0 .. 10 min"', "2024-01-01"), "must be a time"),
+    (edited('"0 .. 10 min"', "2024-01-01"), "during is a date, so the problem needs epoch"),
     (edited("e = 0.0", "e = 0,1"), "decimal point"),
     (edited("e = 0.0", "e = 1.0"), 'satellite 2: e = "1.0" is out of range'),
     (edited("e = 0.0", "e = nan"), "finite"),

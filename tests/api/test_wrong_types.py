@@ -129,6 +129,7 @@ def calls(catalogue):
             (model.reach, {"time": 0}),
             (api.audit(model, api.Flow(**flow)).repair, {"path": "repaired.pha"}),
             (api.explore(result).at, {"time": 0}),
+            (result.figure, {}),
             *((getattr(Interval(0), x), {"other": 0}) for x in ("contains", "hull", "intersect")),
         ],
     }

@@ -170,7 +170,8 @@ def hybridize(
     Args:
         problem: A `Flow`, a `Conjunction` or a `Rendezvous`.
         cell: The greatest side of a cell, or a dict with one for each variable.
-        error: The greatest gap between the two bounds on a rate. The cells adapt to it.
+        error: The greatest gap between the two bounds on a rate, as a plain number in the model's
+            units, which for satellites are rad/s. The cells adapt to it.
         dynamics: "rectangular" or "affine".
         form: "product" for one automaton, or "compositional" for one for each satellite.
         boxes: The most boxes that the forbidden set may have, even if it must then take in

@@ -1,13 +1,47 @@
 """Dates of Python's, NumPy's, pandas' and astropy's own types, as text in UTC."""
 
 import sys
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.base.quantities.foreign import is_of
 
 _COARSE_TICKS = ("Y", "M", "W", "D", "h", "m")
+
+
+@dataclass(frozen=True)
+class Dates:
+    """One date or a range of them, as text in UTC, until a problem counts them from its epoch."""
+
+    first: str
+    last: str
+    lacks_zone: bool  # Python takes such a datetime for local time, so its reading is reported.
+
+    def __str__(self) -> str:
+        return " .. ".join(dict.fromkeys((self.first, self.last))) + " UTC"
+
+
+def has_date(value: Any) -> bool:
+    items = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(x, Dates) or is_date(x) for x in items)
+
+
+def read_dates(value: Any, key: str) -> Dates | None:
+    """A date, or a pair of them. None if the value has no date."""
+    if isinstance(value, Dates):
+        return value
+    if not has_date(value):
+        return None
+    is_several = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    ends = list(value) if is_several else [value, value]
+    if len(ends) != 2 or not all(map(is_date, ends)):
+        raise InputError(f"{key} must be one date, or a pair of dates (first, last)")
+    with place(key):
+        first, last = map(utc_text, ends)
+    return Dates(first, last, any(isinstance(x, datetime) and x.utcoffset() is None for x in ends))
 
 
 def is_date(value: Any) -> bool:

@@ -13,6 +13,7 @@ from interval_orbits.base.quantities.parsing import NUMBER, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.flight.encounter_span import Span
 from interval_orbits.encounter.gravity import POINT, read_gravity
+from interval_orbits.encounter.messages.claim_dates import Clock
 from interval_orbits.encounter.messages.default_force import (
     with_default_acceleration,
     without_default,
@@ -58,14 +59,15 @@ def conjunction(
     gravity = POINT if gravity is None else read_gravity(gravity)
     first_release = first_release and gravity == POINT
     size = read_not_negative(DEFAULT_SIGMA if sigma is None else sigma, NUMBER, "sigma")
-    stated = None if window is None else quantity(window, TIME, "window")
+    clock = Clock(tca := message.objects[0].epoch)
+    stated = None if window is None else quantity(clock.seconds(window, "window"), TIME, "window")
     readings = [
         _Object(number, body, file_name, size, unmodelled_acceleration)
         for number, body in enumerate(message.objects, 1)
     ]
     if distance is None:
         distance = hard_body_radius(message, "the distance to keep")
-    (first, second), tca = (x.independent[0] for x in readings), message.objects[0].epoch
+    first, second = (x.independent[0] for x in readings)
     problem = Conjunction(
         (first, second),
         farther_than=distance,
@@ -84,7 +86,11 @@ def conjunction(
         with_default_acceleration(satellite, reach, gravity) for satellite, _ in chosen
     )
     problem = replace(problem, satellites=(first, second), during=during)
-    warnings = [*message.notes, *(text for _, remarks in chosen for text in remarks)]
+    warnings = [
+        *clock.warnings,
+        *message.notes,
+        *(text for _, remarks in chosen for text in remarks),
+    ]
     warnings += window_warnings(span, during, stated is not None or first_release)
     if long and is_slow(span) and unmodelled_acceleration is None and gravity == POINT:
         problem, remarks = without_default(problem, span.miss)

@@ -11,6 +11,7 @@ from flint import arb, ctx
 from interval_orbits.base.errors import InputError, UndecidedError
 from interval_orbits.base.quantities.earth import EARTH_MU_TEXT
 from interval_orbits.base.quantities.fields import read_native
+from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.numerics.conversion import ball_bounds
 from interval_orbits.numerics.interval import Interval
 from interval_orbits.numerics.precision import PRECISION_LOCK
@@ -67,6 +68,8 @@ def moid(first: Any, second: Any, *, tolerance: float = 1e-9, mu: Any = EARTH_MU
         True
     """
     tolerance = read_native(tolerance, "tolerance")
+    if isinstance(tolerance, Quantity):
+        raise InputError("tolerance is a share of the distance, so it must be a plain number")
     if not (isinstance(tolerance, int | float | Fraction) and 1e-14 <= tolerance < 1):
         raise InputError(f"tolerance must be a number from 1e-14 to below 1, not {tolerance!r}")
     with PRECISION_LOCK, ctx.workprec(_BITS):
