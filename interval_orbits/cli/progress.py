@@ -47,9 +47,11 @@ class ProgressBar:
             self._bar.n = done
             self._bar.set_description_str(printable(note))
 
-    def finish_file(self) -> None:
-        """Count one file, and clear the line for its result."""
+    def finish_file(self, printed: bool = False) -> None:
+        """Count one file, and clear the line. A result that is `printed` is a sign of life too."""
         self._finished += 1
+        if printed and not self._on_terminal:
+            self._next_drawing = time.monotonic() + LOG_SECONDS
         self.close()
 
     def close(self) -> None:

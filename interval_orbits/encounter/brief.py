@@ -48,6 +48,7 @@ def brief(facts: Facts) -> Brief:
     claim = _Claim.of(statement)
     headline, figure = _HEADLINES[facts.verdict](claim, facts)
     reason, advice = reason_and_advice(facts)
+    beyond = _beyond_window(facts)
     found = Brief(
         headline,
         claim=[
@@ -56,9 +57,9 @@ def brief(facts: Facts) -> Brief:
             f"Model: {model_words(statement)}",
         ],
         notes=[*limits_of_model(facts), *reason, *_findings(claim, facts)],
-        advice=[*advice, *_claim_that_holds(claim, facts)],
-        marks=[*marks_of_model(facts), *_beyond_window(facts)],
-        margin=_margin(claim, facts),
+        advice=[*advice, *_claim_that_holds(claim, facts), *_for_a_margin(claim, facts)],
+        marks=[*_sigma_mark(statement), *marks_of_model(facts), *beyond],
+        margin=0.0 if beyond and facts.verdict == "safe" else _margin(claim, facts),
         columns={"Distance": figure},
     )
     return with_message(found, facts)
@@ -68,7 +69,7 @@ def _safe(claim: _Claim, facts: Facts) -> tuple[str, str]:
     """The headline, and its figure alone."""
     assert facts.distance_km is not None and facts.proof is not None
     lo, hi = facts.distance_km
-    if claim.apart and Fraction(lo) < claim.distance * (1 + _NO_MARGIN):
+    if _has_no_margin(claim, facts):
         claimed = sizes.stated(claim.distance, LENGTH)
         words = f"always farther apart than claimed ({claimed}), but no margin was proved"
         return f"SAFE: {words}", f"> {claimed}"
@@ -81,6 +82,12 @@ def _safe(claim: _Claim, facts: Facts) -> tuple[str, str]:
     start, end, _ = facts.proof["window_s"]
     when = f"{'throughout' if start != end else 'at'} t = {sizes.window(start, end)}"
     return f"SAFE: within {most} {when} (claimed: {claimed}, at some instant)", f"<= {most}"
+
+
+def _has_no_margin(claim: _Claim, facts: Facts) -> bool:
+    if facts.verdict != "safe" or not claim.apart or facts.distance_km is None:
+        return False
+    return Fraction(facts.distance_km[0]) < claim.distance * (1 + _NO_MARGIN)
 
 
 def _unsafe(claim: _Claim, facts: Facts) -> tuple[str, str]:
@@ -137,18 +144,24 @@ def _claim_words(claim: _Claim) -> str:
     return f"{how_far} {when} t = {sizes.stated_range(start, end, TIME)}"
 
 
-def _ellipsoids(statement: dict[str, Any]) -> str:
-    sigmas = [
-        x["sigma"][0]
+def _sigmas(statement: dict[str, Any]) -> str:
+    """The sizes of the ellipsoids, as "3" or "3 and 4". It is empty if there are none."""
+    sigmas = (
+        sizes.stated(x["sigma"][0], sizes.PLAIN)
         for x in statement["satellites"]
         if "sigma" in x and any(key.endswith("_covariance") for key in x)
-    ]
-    if not sigmas:
-        return ""
-    if not any(map(Fraction, sigmas)):
+    )
+    return " and ".join(dict.fromkeys(sigmas))
+
+
+def _ellipsoids(statement: dict[str, Any]) -> str:
+    if (size := _sigmas(statement)) == "0":
         return ", with no allowance for their covariances (sigma 0)"
-    size = " and ".join(dict.fromkeys(sizes.stated(x, sizes.PLAIN) for x in sigmas))
-    return f", anywhere within {size} sigma (a worst case, not a probability)"
+    return size and f", anywhere within {size} sigma (a worst case, not a probability)"
+
+
+def _sigma_mark(statement: dict[str, Any]) -> list[str]:
+    return [f"at {size} sigma"] if (size := _sigmas(statement)) else []
 
 
 def _findings(claim: _Claim, facts: Facts) -> list[str]:
@@ -217,6 +230,15 @@ def _claim_that_holds(claim: _Claim, facts: Facts) -> list[str]:
     else:
         return []
     return [f"the weaker claim {setting} holds"]
+
+
+def _for_a_margin(claim: _Claim, facts: Facts) -> list[str]:
+    """A search may stop as soon as the claim is proved, however far off the nearest pass is."""
+    most = facts.distance_km[1] if facts.distance_km else math.inf
+    if not (_has_no_margin(claim, facts) and claim.distance * (1 + _ROOM) < most < math.inf):
+        return []
+    size = rounded((Fraction(most) - claim.distance) / 10, LENGTH, DOWN, digits=1)
+    return [f'to prove a margin, give --tolerance "{size}"']
 
 
 def _beyond_window(facts: Facts) -> list[str]:

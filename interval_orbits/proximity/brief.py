@@ -15,6 +15,7 @@ _DYNAMICS = {"cwh": "linear (Clohessy-Wiltshire) motion", "nonlinear": "two-body
 _MOST_SWITCHES = 4  # That the line of an execution lists.
 _MOST_NAMED = 3  # Claims in a headline.
 _STOPS = "some executions stop before the horizon"
+_ON_ARRIVAL = "stops on arrival"
 _CURES = ("raise ", "relax ", "change ")  # How the advice at the end of a reason begins.
 
 
@@ -35,7 +36,8 @@ def brief(facts: Facts) -> Brief | None:
         ],
         notes=_notes(facts, bare),
         advice=[*dict.fromkeys(filter(None, (_reason(name, facts)[1] for name in found)))],
-        marks=_marks(facts),
+        marks=(marks := _marks(facts)),
+        margin=0.0 if {*marks} - {_ON_ARRIVAL} else None,  # Margins differ in their units.
         columns={"Margin": figure} if figure else {},
         warnings=[_warning(text, facts, bare) for text in facts.warnings],
     )
@@ -177,9 +179,9 @@ def model_words(statement: dict[str, Any], bare: Bare) -> str:
 
 def _start(initial: dict[str, Any]) -> str:
     ranges = (
-        f"{name} = {sizes.stated_range(*initial[name][:2], SPEED if name[0] == 'v' else LENGTH)}"
+        f"{name} = {sizes.stated_range(ends[0], ends[1], SPEED if name[0] == 'v' else LENGTH)}"
         for name in ("x", "y", "z", "vx", "vy", "vz")
-        if name in initial
+        if (ends := initial.get(name))
     )
     return f"in {quoted(initial['mode'])}, with {', '.join(ranges)}"
 
@@ -216,7 +218,7 @@ def _warning(text: str, facts: Facts, bare: Bare) -> str:
 
 def _marks(facts: Facts) -> list[str]:
     details = facts.details
-    progress = {"stops": "executions stop", "arrival": "stops on arrival", "unproved": "may stop"}
+    progress = {"stops": "executions stop", "arrival": _ON_ARRIVAL, "unproved": "may stop"}
     marks = [progress.get(details.get("progress", ""), "") if facts.after("Progress: ") else ""]
     marks.append("a mode is never entered" * bool(details.get("modes_never_entered")))
     marks.append("a claim is vacuous" * any(x.get("vacuous") for x in details["claims"].values()))

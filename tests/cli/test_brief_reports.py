@@ -8,12 +8,13 @@ from collections import Counter
 from fractions import Fraction
 from importlib.resources import files
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support.problem_texts import PROBLEM, TOUCHING_PROBLEM, edited
 
 from interval_orbits import check, load, prove
-from interval_orbits.cli import console
+from interval_orbits.cli import console, progress
 from interval_orbits.cli.whole_claim import laid_out
 from interval_orbits.second_opinion.opinion import disagreement
 
@@ -202,6 +203,33 @@ def test_a_batch_names_a_close_pass_that_the_window_misses(cli):
     Path("f.toml").write_text(example("fm2012-figure3"), encoding="utf-8")
     first, second, *_ = cli("prove", "f.toml", "safe.toml").out.splitlines()
     assert "[too close outside the window; warnings 1, 2]" in first and "[" not in second
+
+
+def test_a_batch_names_the_sigma_and_the_cause_of_a_failure(cli):
+    message = files("interval_orbits.examples") / "leo-message.cdm"
+    Path("m.cdm").write_text(message.read_text(encoding="utf-8"), encoding="utf-8")
+    Path("bad.cdm").write_text(Path("m.cdm").read_text().replace("COMMENT HBR", "COMMENT"))
+    for flags, mark in (([], "[at 3 sigma]"), (["--sigma", "0"], "[at 0 sigma]")):
+        line, *_, failed, _, _ = cli("prove", "m.cdm", "bad.cdm", *flags).out.splitlines()
+        assert line.endswith(mark) and re.match("bad.cdm +ERROR +states no hard-body", failed)
+
+
+def test_a_safe_verdict_that_may_mislead_comes_before_a_thinner_margin(cli):
+    Path("f.toml").write_text(example("fm2012-figure3"), encoding="utf-8")
+    *_, first, second, _ = cli("prove", "safe.toml", "f.toml").out.splitlines()
+    assert first.startswith("f.toml") and second.startswith("safe.toml")
+
+
+def test_a_log_gets_no_progress_while_verdicts_are_printed(monkeypatch, capsys):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(progress, "time", clock)
+    for printed in (True, False):
+        bar = progress.ProgressBar(9)
+        for _ in range(9):
+            clock.now += progress.LOG_SECONDS / 2
+            bar.update(0.5, "halfway")
+            bar.finish_file(printed)
+        assert bool(capsys.readouterr().err) != printed
 
 
 def test_check_leaves_out_no_number_of_the_claim(cli):

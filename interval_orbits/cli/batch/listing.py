@@ -50,7 +50,7 @@ class Listing:
 
     def add(self, row: Row, brief: Brief | None) -> str:
         """Enter a file, which has no brief if it failed. Returns its line."""
-        brief = brief or Brief("ERROR")
+        brief = brief or Brief("ERROR", marks=[row.error.removeprefix(f"{row.file}: ")])
         marks = [*brief.marks, *self._warning_marks(row.file, brief.warnings)]
         notes = "; ".join(marks + ["skipped"] * row.skipped)
         verdict = "ERROR" if row.error else row.verdict.upper()

@@ -40,7 +40,8 @@ class Printer:
             )
             console.warn(file.label, warnings)
             return row
-        brief = replace(result.brief, warnings=warnings)
+        brief = result.brief
+        brief = replace(brief, warnings=[*brief.warnings, *notes])
         line = self._listing.add(row, brief)
         written = [f"Certificate: {certificate}"] * bool(certificate) + [_SKIPPED] * proved.skipped
         if self._verbose:

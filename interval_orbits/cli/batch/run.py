@@ -28,11 +28,12 @@ def outcomes(
     jobs: int = 1,
     scheduler: str | None = None,
     noun: str = "file",
+    printed: bool = False,
 ) -> Generator[T | Exception, None, None]:
     """Yield each item's result or error, in order. Closing the generator stops the work.
 
     Items are drawn only as they are needed. A task must write no output, because a worker may be
-    stopped at any moment, and its task run again.
+    stopped at any moment, and its task run again. If `printed`, the caller prints each result.
     """
     bar = ProgressBar(total, noun)
     if scheduler is not None:
@@ -47,7 +48,7 @@ def outcomes(
         source = (attempt(task, item, bar.update) for item in items)
     with closing(bar), closing(source):
         for outcome in source:
-            bar.finish_file()
+            bar.finish_file(printed)
             yield outcome
 
 

@@ -50,6 +50,7 @@ def run(arguments: Namespace) -> Status:
         jobs=arguments.jobs or 1,
         scheduler=scheduler,
         noun=noun,
+        printed=True,
     )
     printer = Printer(arguments.json, arguments.verbose, len(files) > 1, claim)
     statuses, rows = set(), []
