@@ -35,11 +35,12 @@ def brief(facts: Facts) -> Brief | None:
             advice = [
                 "lower burn_error or raise max_eccentricity: the miss leaves no room for drag"
             ]
+    radius, loss = statement["radius"], sizes.stated_range(drag[0], drag[1], SPEED)
     claim = [
         *([f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []),
         f"Claim: the eccentricity is at most {stated(bound, PLAIN)} for ever, from a circle of "
-        f"radius {sizes.stated_range(*statement['radius'][:2], LENGTH)}",
-        f"Model: two-body motion. In each orbit, drag takes {sizes.stated_range(*drag[:2], SPEED)} "
+        f"radius {sizes.stated_range(radius[0], radius[1], LENGTH)}",
+        f"Model: two-body motion. In each orbit, drag takes {loss} "
         "at one point. If that could break the bound, a burn first restores circular speed, "
         f"to within {stated(statement['burn_error'][1], SPEED)}",
     ]

@@ -215,7 +215,7 @@ def _draw(axes: Axes, marks: _Marks, approach: Approach, findings: Findings) -> 
         entries += axes.fill(*(findings.claimed * CIRCLE).T, label=findings.claim_words, **style)
     if marks.path is None and 0 < findings.bound < math.inf and findings.is_safe:
         line(findings.bound * CIRCLE, findings.bound_words, **PROVED)
-    points = axes.bbox.size * 72 / axes.figure.dpi
+    points = np.multiply(axes.bbox.size, 72 / axes.figure.dpi)
     speck = SPECK * np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1) / points
     if (others := marks.cloud) and (np.ptp(others.places, axis=0) > speck).any():
         label = f"Where {second} may be ({approach.spread_words})"

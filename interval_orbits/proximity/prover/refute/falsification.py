@@ -52,6 +52,7 @@ class Falsifier:
 
     def stop(self, suspect: Suspect, aim: list[Inequality] | None = None) -> dict | None:
         """An execution that gets stuck when it stays in the last mode of its path."""
+        plans: Iterable[Plan]
         plans = self._steered(suspect, [Aim(aim)]) if aim else [(suspect, None)]
         if len(suspect.path) >= LONG_PATH and not self._plant.plain:
             plans = [plan for plan in plans if self._rehearsal.stops(*plan)]

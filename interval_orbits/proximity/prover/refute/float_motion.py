@@ -35,7 +35,7 @@ def value(expression: Expression, names: Mapping[str, Array]) -> Any:
         return float(expression)
     if expression[0] == "pi":
         return np.pi
-    operation = getattr(np, _OPERATIONS.get(expression[0], expression[0]))
+    operation = getattr(np, _OPERATIONS.get(expression[0]) or expression[0])
     operands = [value(x, names) for x in expression[1:]]
     return operation(*operands) if operation.nin == 1 else reduce(operation, operands)
 
