@@ -1,5 +1,7 @@
 """Show that a model's forbidden set has every pair of angles that may break the claim."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from interval_orbits.automata.prover.settle_obligation import settle
@@ -23,13 +25,31 @@ WHOLE_SIDE = 1 - 1e-9  # A set with more than this of a side may hold all of it.
 SLIVER = 1e-3  # A set with less than this of a side only reaches in by its outward rounding.
 
 
-def forbidden_proof(
+def forbidden_attempts(
     audit: Audit, simulation: Simulation, options: Options
-) -> tuple[list | None, list[Box]]:
-    """The proof; or else the pieces around the place where it failed, the largest first."""
+) -> Iterator[tuple[list | None, list[Box]]]:
+    """Each is the proof; or else the pieces around the place where it failed, the largest first."""
     assert audit.encounter is not None
     leads = simulation.leads(point_in((WHOLE,) * len(audit.encounter.axes)))
-    rule = Forbidden(audit, leads)
+    whole = Forbidden(audit, leads)
+    steps, path = _cover(whole, simulation, options)
+    yield None if steps is None else [leads, steps], path
+    # The other satellite may pass between two legs, and then no plane parts it from both.
+    rules, covers = [*whole.by_legs()], []
+    if len(rules) == 1 or options.expired():
+        return
+    for rule in rules:
+        steps, path = _cover(rule, simulation, options)
+        if steps is None:
+            yield None, path
+            return
+        covers.append(steps)
+    yield [leads, {"legs": covers}], []
+
+
+def _cover(
+    rule: Forbidden, simulation: Simulation, options: Options
+) -> tuple[list | None, list[Box]]:
     paver = Paver(rule, simulation)
     ends = [[_turns(rule, region, x) for x in ("nu1", "nu2")] for region in rule.regions]
     corners = np.array(ends).reshape(-1, 2, 2)  # Region, angle, end.
@@ -56,7 +76,7 @@ def forbidden_proof(
         else:
             steps.append(["split", rule.axes[axis]])
             pending += [([*path, half], near) for half in reversed(halves(box, axis))]
-    return [leads, steps], []
+    return steps, []
 
 
 def _meeting(box: Box, corners: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

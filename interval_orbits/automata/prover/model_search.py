@@ -11,7 +11,7 @@ from flint import ctx
 
 from interval_orbits.automata.model.automaton import Network
 from interval_orbits.automata.prover.counterexample import miss_at, short_witness
-from interval_orbits.automata.prover.forbidden_cover import forbidden_proof
+from interval_orbits.automata.prover.forbidden_cover import forbidden_attempts
 from interval_orbits.automata.prover.least_value import Descent, descents
 from interval_orbits.automata.prover.leg_ranges import model_leads
 from interval_orbits.automata.prover.obligation_bounds import signature
@@ -191,10 +191,12 @@ class ModelSearch:
         )
         found = flown_breach(audit, simulation, islice(starts, 9), options)
         if found is None and not self.outcome.findings:
-            proof, pieces = forbidden_proof(audit, simulation, options)
-            if proof is not None:
-                return {"forbidden": proof}
-            if (found := breach_in(audit, simulation, pieces, options)) is None:
+            for proof, pieces in forbidden_attempts(audit, simulation, options):
+                if proof is not None:
+                    return {"forbidden": proof}
+                if (found := breach_in(audit, simulation, pieces, options)) is not None:
+                    break
+            else:
                 self.outcome.open[0, "forbidden", 0, 0] = Settled()
         if found is not None:
             self.outcome.findings[0, "forbidden", 0, found["obligation"]] = found

@@ -1,6 +1,8 @@
 """Whether the forbidden set of a model holds every state that breaks the claim."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -9,7 +11,7 @@ from flint import arb, fmpq
 
 from ..core.affine import ball, minus
 from ..core.cover import WHOLE, Box, ends, leaves
-from ..core.strict_json import Invalid, choice, items, require
+from ..core.strict_json import Invalid, choice, items, require, table
 from ..core.verified import noting
 from ..encounter.angle_pavings import TIME, Paths
 from ..encounter.distance_bounds import signed_bound
@@ -42,8 +44,18 @@ class Forbidden(Paths):
         super().__init__(flights, (WHOLE,) * len(problem.axes), read_hints(problem, leads))
         self.units = Units(audit.statement["matching"], audit.names)
         self.regions = [Region(rows) for rows in audit.forbidden]
-
         self._range = cache(self._enclose)
+        self._pair: tuple[int, ...] = ()  # If there is one, only these two legs are judged.
+
+    def flown(self, index: int, box: Box) -> list[int]:
+        return [self._pair[index]] if self._pair else super().flown(index, box)
+
+    def by_legs(self) -> Iterator["Forbidden"]:
+        """This rule for each pair of legs that may be flown in the window, alone."""
+        for pair in product(self.flown(0, self.root), self.flown(1, self.root)):
+            rule = copy(self)
+            rule._pair = pair
+            yield rule
 
     def states(self, box: Box) -> list[dict]:
         """A piece as a box in the model's variables, for each pair of legs."""
@@ -94,7 +106,17 @@ class Forbidden(Paths):
 
 def check_forbidden(audit: "Audit", proof: Any) -> None:
     leads, cover = items(proof, "the proof of the forbidden set", 2)
-    rule = Forbidden(audit, leads)
+    whole = Forbidden(audit, leads)
+    rules, covers = [whole], [cover]
+    if isinstance(cover, dict):
+        table(cover, "the covers of the forbidden set", ("legs",))
+        rules = [*whole.by_legs()]
+        covers = items(cover["legs"], "the covers of the pairs of legs", len(rules))
+    for rule, own in zip(rules, covers, strict=True):
+        _check_cover(audit, rule, own)
+
+
+def _check_cover(audit: "Audit", rule: Forbidden, cover: Any) -> None:
     with noting("forbidden", problem=audit.encounter, axes=rule.axes, box=rule.root):
         for box, step in leaves(cover, rule.axes, rule.root):
             with noting("step", box=box, step=step):

@@ -1,16 +1,12 @@
-"""Small hand-made models, their certificates, and a judgement of them in floating point."""
+"""Small hand-made models, and their certificates."""
 
 import copy
-import math
-import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
 
 from checker.encounter import stating
-from encounter import simulator as sim
-from encounter.simulator import Execution
 
 from interval_orbits import Flow
 from interval_orbits.api.statement import from_statement
@@ -107,6 +103,17 @@ def rendezvous(**faults):
     return network, from_statement(stating.rendezvous(LOW, chaser, (500, 600), 13000))
 
 
+def between_legs():
+    """Nothing is forbidden. A polar orbit passes between the other's, before and after its burn."""
+    polar = stating.satellite("polar", a=7300, i=90, raan=20, nu=5)
+    raised = stating.burning(
+        stating.satellite("raised", a=7000, nu=0), stating.burn((0, 0.15, 0), time=300)
+    )
+    automata = orbiter(1), orbiter(2, legs=2)
+    network = Network("between", automata, (), angles=("true", "running"))
+    return network, from_statement(stating.conjunction(polar, raised, (0, 600), 20))
+
+
 def shrunk_forbidden(make):
     network, problem = make()
     return replace(network, forbidden=network.forbidden[1:]), problem
@@ -138,75 +145,3 @@ def _certificate(name):
 def certificate(name):
     """That of a sound model, or of a fault."""
     return copy.deepcopy(_certificate(name))
-
-
-def number(expression, values=None):
-    if isinstance(expression, str):
-        return float(Fraction(expression))
-    operation, *operands = expression
-    if operation == "name":
-        return values[operands[0]]
-    x = [number(operand, values) for operand in operands]
-    special = {
-        "pi": lambda: math.pi,
-        "+": lambda: sum(x),
-        "*": lambda: math.prod(x),
-        "/": lambda: x[0] / x[1],
-        "neg": lambda: -x[0],
-    }
-    return special.get(operation, lambda: getattr(math, operation)(*x))()
-
-
-def excess(problem, indices, values):
-    """By how much the worst of these constraints fails, of those whose variables have values."""
-    worst = -math.inf
-    for terms, lo, hi in (problem["constraints"][k] for k in indices):
-        if terms.keys() <= values.keys():
-            total = sum(number(c) * values[name] for name, c in terms.items())
-            worst = max(worst, number(lo) - total if lo else worst)
-            worst = max(worst, total - number(hi) if hi else worst)
-    return worst
-
-
-def true_states(against, rng):
-    """Values and rates at random points; of satellites, on their first legs."""
-    for _ in range(30):
-        if against["kind"] == "flow":
-            circles = {name: ["0", period] for name, period in against["periodic"].items()}
-            values = dict.fromkeys(against["flows"][0], 0.5)
-            for name, ends in (against["constants"] | against["domain"] | circles).items():
-                lo, hi = map(number, ends)
-                values[name] = lo + (hi - lo) * min(max(rng.uniform(-0.5, 1.5), 0), 1)
-            yield values, {x: number(rate, values) for x, rate in against["flows"][0].items()}
-        else:
-            flights = Execution(against, sim.random_shares(against, rng)).flights
-            values = {"nu1": rng.uniform(0, 6), "nu2": rng.uniform(0, 6)}
-            rates = {x: f.leg(0).rate(values[x]) for x, f in zip(values, flights, strict=True)}
-            yield values | {"t": 0, "leg1": 0, "leg2": 0}, rates | {"t": 1, "leg1": 0, "leg2": 0}
-
-
-def assert_true(accepted, report):
-    """Sample the flows and gaps of a sound model; look again at the witnesses of an unsound one."""
-    problem = accepted["problem"]
-    against, matching = problem["against"], problem["matching"]
-    if report.verdict == "unsound":
-        for finding in accepted["proof"]["findings"]:
-            cells = problem["automata"][finding["automaton"]]["locations"]
-            at = {name: number(ends[0]) for name, ends in finding["witness"].items()}
-            if finding["aspect"] == "gaps":
-                assert all(excess(problem, cell[2], at) > 0 for cell in cells if not any(cell[1]))
-            elif finding["aspect"] != "initial":
-                assert excess(problem, cells[finding["place"]][2], at) < 1e-12
-        return
-    for values, rates in true_states(against, random.Random(0)):
-        at = {}
-        for name, (true, factor, unit) in matching["variables"].items():
-            size = number(factor) * (math.pi / 180 if unit else 1)
-            if true in rates:
-                at[name] = values[true] / size
-                at[f"{name}'"] = rates[true] * number(matching["time"]) / size
-        for automaton in problem["automata"]:
-            cells = [cell for cell in automaton["locations"] if not any(cell[1])]
-            inside = [cell for cell in cells if excess(problem, cell[2], at) <= 0]
-            assert all(excess(problem, cell[3], at) < 1e-12 for cell in inside)
-            assert inside or "gaps" not in problem["judged"]

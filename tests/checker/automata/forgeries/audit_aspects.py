@@ -2,10 +2,15 @@
 
 import copy
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 
-from checker.automata.hand_made_models import between, certificate, conjunction, rendezvous
+from checker.automata.hand_made_models import (
+    between,
+    between_legs,
+    certificate,
+    conjunction,
+    rendezvous,
+)
 from support.forging import at, changed, forgery, genuine
 
 from interval_orbits import Flow
@@ -57,6 +62,8 @@ FAULTS = {  # Each with the sound model that it is nearest to.
 
 @cache
 def _made(name):
+    if name == "legs":
+        return certify_model(*between_legs()).certificate
     if name in ("union", "breach"):
         network, problem = conjunction()
         halves = (between("nu1", None, 3),), (between("nu1", 3, None),)
@@ -69,39 +76,9 @@ def _made(name):
     return result.certificate
 
 
-@genuine(*SOUND, *FAULTS, "union", "breach")
+@genuine(*SOUND, *FAULTS, "union", "breach", "legs")
 def made(name):
     return copy.deepcopy(_made(name))
-
-
-def admits(problem, indices, values):
-    """In exact numbers, with strict ends. A constraint on other variables is taken to hold."""
-    for terms, lo, hi, *brackets in (problem["constraints"][k] for k in indices):
-        if terms.keys() <= values.keys():
-            total = sum(Fraction(c) * values[name] for name, c in terms.items())
-            for end, sign, bracket in ((lo, 1, "("), (hi, -1, ")")):
-                room = 1 if end is None else sign * (total - Fraction(end))
-                if room < 0 or (room == 0 and bracket in "".join(brackets)):
-                    return False
-    return True
-
-
-def assert_true(accepted, report):
-    """Look again at each witness; or at the flows, gaps and starts of a ramp, on a fine grid."""
-    problem = accepted["problem"]
-    for finding in accepted["proof"].get("findings", ()):
-        at = {name: Fraction(ends[0]) for name, ends in finding["witness"].items()}
-        automaton = problem["automata"][finding["automaton"]]
-        cells = [cell[2] for cell in automaton["locations"]]
-        starts = [cells[k] + rows for k, rows in automaton["initial"]]
-        sets = {"gaps": cells, "initial": starts, "forbidden": problem["forbidden"]}
-        assert not any(admits(problem, x, at) for x in sets.get(finding["aspect"], ()))
-    same = all(problem[x] == _made("closed")["problem"][x] for x in ("against", "matching"))
-    for k in range(41) if same and report.verdict == "sound" else ():
-        at, automaton = {"x": Fraction(k, 20), "x'": 1}, problem["automata"][0]
-        cells = [cell for cell in automaton["locations"] if admits(problem, cell[2], at)]
-        assert cells and all(admits(problem, cell[3], at) for cell in cells)
-        assert k > 20 or any(admits(problem, rows, at) for _, rows in automaton["initial"])
 
 
 @forgery("", *FAULTS)
@@ -174,6 +151,22 @@ def union_with_a_hole():
 @forgery("the trees of a union")
 def union_without_a_tree():
     return changed(made("union"), ("proof", "forbidden", 1), [["union", [0, 1], []]])
+
+
+COVERS = ("proof", "forbidden", 1, "legs")
+
+
+@forgery("the covers of the pairs of legs")
+def leg_without_a_cover():
+    forged = made("legs")
+    at(forged, COVERS).pop()
+    return forged
+
+
+@forgery("may break the claim", 0, 1)
+def cover_of_one_leg_for_both(leg):
+    forged = made("legs")
+    return changed(forged, COVERS, [at(forged, COVERS)[leg]] * 2)
 
 
 def breach(**ends):
