@@ -245,6 +245,9 @@ CASES = {
         in_command(".pha"),
     ),
     "model with a force": Case(HYBRIDIZE, with_key(FORCE), "write (unmodelled.*)", in_file(FORCE)),
+    "unit of a cell": Case(
+        HYBRIDIZE.replace("deg", "gon"), PROBLEM, r"from (\w+),", in_command("gon")
+    ),
     "model for ever": Case(HYBRIDIZE, FOREVER, 'such as (".*")', in_file('"forever"')),
     "other names": Case(AUDIT, TABLE.replace("nu", "q"), "as in (--map .*)", flags),
     "degrees": Case(

@@ -20,6 +20,8 @@ DYNAMICS = ("rectangular", "affine")
 # A side that was rounded outward, as 2 pi is, must not gain a cell by it.
 _ROUNDING = Fraction(1, 10**4)
 _ANGLE_UNIT = re.compile(r"(?<![a-z_])(deg|rad)[a-z]*\s*$|[°º˚]", re.IGNORECASE)
+# A number and then a word is no formula, so the word was meant for a unit.
+_OTHER_UNIT = re.compile(r"^[-+\d.\s]*\d\.?(e[-+]?\d+)?\s*(?!e[-+]?\d|pi\b)[a-z][a-z/]*\s*$", re.I)
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def read_sizes(value: Any, key: str, variables: Collection[str]) -> Sizes:
 def _size(value: Any, key: str) -> Fraction:
     size: Expression
     is_text = isinstance(value, str)
-    if is_text and not _ANGLE_UNIT.search(value):
+    if is_text and not (_ANGLE_UNIT.search(value) or _OTHER_UNIT.search(value)):
         with place(f"{key} = {quoted(value)}"):
             size = parse_expression(value)
             if names_in(size):

@@ -13,6 +13,7 @@ from interval_orbits.proximity.brief import model_words
 from interval_orbits.proximity.brief_units import Bare
 
 _LIMITS = {
+    "unsafe": "in which the flight or an abort is proved unsafe, from the time in the table",
     "unknown": "in which a later abort is undecided",
     "invariant": "in which an invariant stops executions or bars aborts, as the table says",
     "refused": "refused, for the reason in the table",

@@ -1,10 +1,16 @@
 """Tasks for tests of batches, in a module that workers can import."""
 
+import logging
 import os
 
 
 def do(item, progress):
     return item()
+
+
+def announce():
+    logging.getLogger("interval_orbits").info("this happens once", extra={"once": True})
+    return os.getpid()
 
 
 def die():
