@@ -24,17 +24,22 @@ def text(words: str) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Card:
-    """`lines` and the `table`, whose first row is its head, are shown; `more` is folded away."""
+    """`lines` and the `table`, whose first row is its head, are shown; `more` is folded away.
+
+    Those are cut short if they are long. The `notes` qualify a verdict, so all are shown.
+    """
 
     heading: str
     lines: Sequence[str] = ()
     more: Sequence[str] = ()
     table: Sequence[Sequence[str]] = ()
     verdict: str | None = None
+    notes: Sequence[str] = ()
 
     def __repr__(self) -> str:
         rows = [" | ".join(row) for row in self.table]
-        return "\n".join([self.heading, *_cut([*self.lines, *rows], _MOST_PLAIN_LINES)])
+        lines = _cut([*self.lines, *rows], _MOST_PLAIN_LINES)
+        return "\n".join([self.heading, *lines, *self.notes])
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
         return mimebundle(self)
@@ -42,14 +47,15 @@ class Card:
 
 def mimebundle(card: Card, png: bytes | None = None) -> dict[str, str]:
     """The picture is inside the HTML, since a notebook shows only one entry of a bundle."""
-    parts = [f"<b>{text(card.heading)}</b>", _lines(card.lines), _table(card.table)]
+    parts = [f"<b>{text(card.heading)}</b>", _lines(_cut(card.lines, _MOST_LINES))]
+    parts += [_table(card.table), _lines(card.notes)]
     if card.more:
-        parts.append(f"<details><summary>Details</summary>{_lines(card.more)}</details>")
+        more = _lines(_cut(card.more, _MOST_LINES))
+        parts.append(f'<details><summary style="cursor:pointer">Details</summary>{more}</details>')
     if png is not None:
         source = f"data:image/png;base64,{b64encode(png).decode()}"
-        parts.append(
-            f'<img alt="The picture of this result" style="max-width:100%" src="{source}">'
-        )
+        fit = "max-width:100%;margin-top:6px"
+        parts.append(f'<img alt="The picture of this result" style="{fit}" src="{source}">')
     style = f"border-left:4px solid {_COLOURS.get(card.verdict or '', GREY)};padding-left:10px"
     page = f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{"".join(parts)}</div>'
     return {"text/html": page, "text/plain": repr(card)}
@@ -63,8 +69,8 @@ def _cut(lines: Sequence[str], most: int) -> Sequence[str]:
 
 
 def _lines(lines: Sequence[str]) -> str:
-    style = "white-space:pre-wrap;overflow-wrap:anywhere"
-    return "".join(f'<div style="{style}">{text(x)}</div>' for x in _cut(lines, _MOST_LINES))
+    style = "white-space:pre-wrap;overflow-wrap:anywhere;padding-left:1.5em;text-indent:-1.5em"
+    return "".join(f'<div style="{style}">{text(x)}</div>' for x in lines)
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

@@ -111,7 +111,7 @@ def margin_text(piece: Piece) -> str:
 
 def piece_card(piece: Piece) -> Card:
     lines = [f"Margin: {margin_text(piece)}"] if piece.margin is not None else []
-    lines += [f"Pieces of its inner cover: {len(piece.pieces):,}"] if piece.pieces else []
+    lines += [f"Pieces inside it: {len(piece.pieces):,}"] if piece.pieces else []
     rows = [(name, str(x)) for name, x in piece.covers.items()]
     title = f"Piece closed by rule {piece.rule}" + (f": {piece.about}" if piece.about else "")
     return Card(title, lines, table=[("covers", "range"), *rows] if rows else ())

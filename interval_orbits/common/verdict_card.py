@@ -1,12 +1,9 @@
-"""A report as a card, with its background folded away."""
+"""A verdict as a card: its brief report, with the full one folded away."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from interval_orbits.checker.core.report import quoted
 from interval_orbits.common.notebook_card import Card
-
-_BACKGROUND = ("Model", "Start", "Bare", "Satellite", "Against", "Matched", "Borders")
-_MOST_SHOWN = 14
 
 
 def heading(verdict: str, certificate: dict | None) -> str:
@@ -14,16 +11,8 @@ def heading(verdict: str, certificate: dict | None) -> str:
     return verdict.upper() + (f": {quoted(title)}" if title else "")
 
 
-def verdict_card(
-    title: str, verdict: str, lines: Sequence[str], warnings: Sequence[str] = ()
-) -> Card:
-    shown: list[str] = []
-    folded: list[str] = []
-    folding = False
-    for line in lines:
-        if not line.startswith(" "):
-            folding = line.startswith((*_BACKGROUND, "Problem:"))
-        (folded if folding else shown).append(line)
-    if len(shown) > _MOST_SHOWN + 2:
-        shown, folded = [*shown[:_MOST_SHOWN], "... see Details", shown[-1]], list(lines)
-    return Card(title, [*shown, *(f"Warning: {x}" for x in warnings)], folded, verdict=verdict)
+def verdict_card(result: Any, prefix: str = "") -> Card:
+    """The problem's title is left to the picture and the full report."""
+    headline, *rest = result.brief.lines()
+    notes = [line for line in rest if not line.startswith("Problem:")]
+    return Card(prefix + headline, more=result.lines, verdict=result.verdict, notes=notes)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.base.table import Table
 from interval_orbits.common.sizes import LENGTH, NEAREST, SPEED, UP, rounded
 from interval_orbits.encounter.ephemeris.sgp4_sampling import STALE_DAYS
@@ -18,8 +19,6 @@ from interval_orbits.screening.plan import Plan
 from interval_orbits.screening.request import Request
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from interval_orbits.encounter.problem import Conjunction
 
 _WARNINGS_SHOWN = 20
@@ -56,7 +55,7 @@ class Pass:
 
 
 @dataclass(frozen=True, repr=False)
-class Screening:
+class Screening(Pictured):
     """The passes in order of time, and all that was not screened throughout."""
 
     passes: Table[Pass]
@@ -126,14 +125,6 @@ class Screening:
         if not isinstance(which, Pass):
             raise InputError("conjunction needs one of the passes of this screening")
         return conjunction_of(self.plan, self.request, self.bodies, which.indices, which.time_s)
-
-    def figure(self) -> "Figure":
-        """The passes over time, as a matplotlib Figure."""
-        from interval_orbits.common.plot_files import house_style
-        from interval_orbits.screening.paint import paint
-
-        with house_style():
-            return paint(self)
 
 
 def screening_of(

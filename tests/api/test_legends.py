@@ -21,7 +21,6 @@ from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.proximity.abort_map import paint as abort_map
 from interval_orbits.proximity.abort_map.missions import Cell
 from interval_orbits.proximity.abort_map.search import Finding
-from interval_orbits.screening import paint as screening
 
 PRIVATE = re.compile(r"witness|paving|P_d|Gamma|flowpipe|enclosure|execution|invariant|slack", re.I)
 ORBIT = io.Flow({"nu": "(1 + 0.1*cos(nu))^2"}, periodic={"nu": "2*pi"})
@@ -74,7 +73,7 @@ def audited(folder, rows):
 def screened(folder):
     (folder / "c.tle").write_text(element_set(901) + element_set(902, anomaly=0.01))
     found = io.screen(folder / "c.tle", start=START, duration="1 h", distance="30 km")
-    return screening.paint(found)
+    return found.figure()
 
 
 def mapped(_):

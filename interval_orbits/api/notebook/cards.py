@@ -1,24 +1,18 @@
-"""The summaries of results, checks and intervals, which belong to no one kind."""
+"""The summaries of checks and intervals, which belong to no one kind."""
 
 from typing import Any
 
 from interval_orbits.checker.core.report import between
 from interval_orbits.common.notebook_card import Card
-from interval_orbits.common.verdict_card import heading, verdict_card
+from interval_orbits.common.verdict_card import verdict_card
 
 _MOST_ROWS = 12
 
 
-def result_card(result: Any) -> Card:
-    title = heading(result.verdict, result.certificate)
-    return verdict_card(title, result.verdict, result.lines, result.warnings)
-
-
 def check_card(report: Any) -> Card:
     if not report.valid:
-        return Card("INVALID certificate", [f"Reason: {report.reason}"], verdict="invalid")
-    title = f"Valid certificate, {heading(report.verdict, report._certificate)}"
-    return verdict_card(title, report.verdict, report.lines, report.warnings)
+        return Card("INVALID certificate", notes=[f"Reason: {report.reason}"], verdict="invalid")
+    return verdict_card(report, "Valid certificate, ")
 
 
 def interval_card(x: Any) -> Card:

@@ -32,6 +32,7 @@ class Proof(Pictured):
     verdict: str
     pieces: Pieces = field(repr=False)
     _certificate: dict[str, Any] = field(repr=False, compare=False)
+    _warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def rules(self) -> dict[str, int]:
@@ -80,11 +81,11 @@ def explore(certificate: Any) -> Proof:
     reader = module_of(kind, "explore")
     with ctx.workprec(PRECISION):
         pieces = Pieces(reader.pieces(content["problem"], content["verdict"], verified))
-    return Proof(content["verdict"], pieces, content)
+    return Proof(content["verdict"], pieces, content, report.warnings)
 
 
 def proof_card(proof: Proof) -> Card:
-    lines = [f"Checked. Pieces in its outer cover: {len(proof.pieces):,}"]
+    lines = [f"Checked. Pieces of the proof, inner ones included: {sum(proof.rules.values()):,}"]
     if (worst := proof.thinnest) is not None:
         where = [f"by rule {worst.rule}", worst.about]
         where += [f"at time {worst.covers['time']}"] if "time" in worst.covers else []
@@ -95,4 +96,5 @@ def proof_card(proof: Proof) -> Card:
         least = thinnest(x for x in descendants(proof.pieces) if x.rule == rule)
         rows.append((rule, f"{count:,}", margin_text(least) if least else ""))
     title = f"Proof, {heading(proof.verdict, proof._certificate)}"
-    return Card(title, lines, table=rows, verdict=proof.verdict)
+    warnings = [f"Warning: {x}" for x in proof._warnings]
+    return Card(title, lines, table=rows, verdict=proof.verdict, notes=warnings)

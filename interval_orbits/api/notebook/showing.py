@@ -7,23 +7,26 @@ from io import BytesIO
 from typing import Any
 
 from interval_orbits.api.check import Checked, check
-from interval_orbits.api.notebook.cards import check_card, interval_card, result_card
+from interval_orbits.api.notebook.cards import check_card, interval_card
 from interval_orbits.api.notebook.explore import proof_card
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.notebook_hooks import Pictured
 from interval_orbits.common.notebook_card import Card, mimebundle
 from interval_orbits.common.plot_files import house_style
 from interval_orbits.common.proof_pieces import piece_card, pieces_card
+from interval_orbits.common.verdict_card import verdict_card
 
 _WIDTH = 900  # Pixels. With a palette, that keeps a picture to some tens of kilobytes.
+_EXACT_COLOURS = 32
 
 # The function that sums up each class that belongs to no kind. By name, since `Interval` is slow
 # to import. Any other class is summed up by the module `card` of its own folder.
 _CARDS: dict[str, Callable[[Any], Card]] = {
     "Interval": interval_card,
     "IntervalWithLogs": interval_card,
-    "Result": result_card,
-    "Avoidance": result_card,
+    "Result": verdict_card,
+    "Avoidance": verdict_card,
+    "Audited": verdict_card,
     "Checked": check_card,
     "Proof": proof_card,
     "Piece": piece_card,
@@ -81,6 +84,10 @@ def _draw(shown: Any, torus: bool | None) -> Any:
         from interval_orbits.probability.avoidance.paint import paint
 
         return paint(shown)
+    if kind == "Screening":
+        from interval_orbits.screening.paint import paint as paint_passes
+
+        return paint_passes(shown)
     if kind == "Proof":
         from interval_orbits.api.notebook.margin_plot import margin_figure
 
@@ -97,9 +104,25 @@ def png(drawn: Any) -> bytes:
     full, small = BytesIO(), BytesIO()
     with house_style():
         drawn.savefig(full, format="png", dpi=min(100, _WIDTH / drawn.get_figwidth()))
-    image = Image.open(full).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
+    _with_palette(Image.open(full).convert("RGB")).save(small, "png")
     return small.getvalue()
+
+
+def _with_palette(image: Any) -> Any:
+    """In 256 colours. The commonest stay exact, since pale areas would otherwise be merged."""
+    import numpy as np
+    from PIL import Image
+
+    counts = sorted(image.getcolors(image.width * image.height), reverse=True)
+    exact = [colour for _, colour in counts[:_EXACT_COLOURS]]
+    rough = image.quantize(256 - len(exact), Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    indices = np.array(rough) + len(exact)
+    red, green, blue = map(np.array, image.split())
+    for k, (r, g, b) in enumerate(exact):
+        indices[(red == r) & (green == g) & (blue == b)] = k
+    reduced = Image.fromarray(indices)
+    reduced.putpalette([x for colour in exact for x in colour] + rough.getpalette())
+    return reduced
 
 
 def bundle(shown: Any) -> dict[str, str]:

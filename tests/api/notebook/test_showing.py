@@ -7,13 +7,18 @@ from base64 import b64decode
 from dataclasses import replace
 from fractions import Fraction
 from html.parser import HTMLParser
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 import pytest
 from automata.audit.ring_model import ring, written
+from matplotlib.figure import Figure
+from PIL import Image
+from support.catalogues import START, element_set
 
 import interval_orbits as orbits
+from interval_orbits.api.notebook.showing import png
 
 EXAMPLES = Path(orbits.__file__).parent / "examples"
 NAME = r"<script>x</script> $\bad{$ \(y\)"
@@ -79,6 +84,34 @@ def test_a_result_is_small_and_its_figure_shows_itself():
     assert picture.startswith(b"\x89PNG") and len(picture) < 80_000
     assert bundle["text/plain"].startswith("SAFE") and bundle["text/plain"].count("\n") < 10
     assert result.figure()._repr_png_() == picture
+
+
+def test_a_small_picture_keeps_pale_colours_apart():
+    drawn = Figure(figsize=(4, 2), dpi=100)
+    drawn.figimage(np.random.default_rng(0).random((200, 200, 3)))
+    pale = [(222, 235, 245), (224, 243, 238), (228, 228, 228)]
+    drawn.figimage(np.repeat(np.uint8([pale] * 200), 60, axis=1), xo=200)
+    image = Image.open(BytesIO(png(drawn))).convert("RGB")
+    assert [image.getpixel((x, 100)) for x in (230, 290, 350)] == pale
+
+
+def test_a_summary_is_the_brief_report_and_hides_no_warning():
+    result = orbits.prove(conjunction())
+    assert len(repr(result.summary()).splitlines()) <= 5
+    warnings = tuple(f"caution {k}." for k in range(100))
+    card = replace(result, warnings=warnings).summary()
+    visible, folded = card._repr_mimebundle_()["text/html"].split("<details>")
+    assert result.brief.headline in visible and "two-body motion" in visible
+    assert all(x in visible and x in repr(card) for x in warnings)
+    assert "Least distance" in folded and "Least distance" not in visible
+
+
+def test_a_screening_shows_its_picture_and_what_it_left_out(tmp_path):
+    path = tmp_path / "c.tle"
+    path.write_text(element_set(901) + element_set(902, anomaly=0.01) + element_set(903)[:100])
+    page = Page(orbits.screen(path, start=START, duration="10 min", distance="30 km"))
+    assert page.texts[0].startswith("1 pass within 30 km") and "img" in page.tags
+    assert "Left out: 1 unreadable" in page.texts
 
 
 def test_a_certificate_is_still_a_dict_and_is_checked_when_shown():
