@@ -23,8 +23,9 @@ def defer_opinions() -> list[Callable[[], None]]:
         raise RuntimeError("the provers are already imported, with the second opinion")
     deferred: list[Callable[[], None]] = []
 
-    def defer(review: Callable[..., None], *arguments: Any) -> None:
+    def defer(review: Callable[..., None], *arguments: Any) -> list[str]:
         deferred.append(partial(review, *arguments))
+        return []
 
     for path, name in REVIEWS.items():
         module = import_module(f"interval_orbits.second_opinion.{path}")

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from interval_orbits.api.statement import to_statement
 from interval_orbits.base.arguments import read_timeout, require_progress, require_type
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
@@ -86,7 +85,7 @@ def abort_map(
         raise InputError(f"cells must be a whole number from 1 to {MOST_CELLS}")
     grid = search.cells(quantity(x, LENGTH, "x"), quantity(y, LENGTH, "y"), cells)
     seconds = problem.horizon.lo / 100 if step is None else read_one_positive(step, TIME, "step").lo
-    flight, tick = mission(to_statement(problem), abort), problem.units.time.lo
+    flight, tick = mission(problem, abort), problem.units.time.lo
     warnings, rows = (*flight.notes, *dimension_warnings(problem)), []
     for number, cell in enumerate(grid):
         if progress:

@@ -97,7 +97,7 @@ def avoid(
     from interval_orbits.probability.avoidance.search import search
 
     result = conclude(search(goal, leads, error, options), content.objects[0])
-    seconded(result.problem, result)  # That problem holds the burn which is reported.
+    result = seconded(result.problem, result)  # That problem holds the burn which is reported.
     _require_same_file(result)
     return result
 

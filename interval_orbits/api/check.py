@@ -106,7 +106,8 @@ def verify(content: Any, problems: Sequence[Problem] = (), second_opinion: bool 
     if not report.valid:
         return Checked(**vars(report))
     if second_opinion:
-        _review(content, report)
+        warnings = (*_review(content, report), *report.warnings)
+        report = replace(report, warnings=tuple(dict.fromkeys(warnings)))
     checked = Checked(**vars(report), _certificate=content)
     if not problems:
         return checked
@@ -120,7 +121,8 @@ def verify(content: Any, problems: Sequence[Problem] = (), second_opinion: bool 
     return Checked(valid=False, reason=f"it is about another problem: {difference}")
 
 
-def _review(content: dict[str, Any], report: checker.Report) -> None:
+def _review(content: dict[str, Any], report: checker.Report) -> list[str]:
+    """A warning for each part that the second opinion could not try."""
     statement = content["problem"]
     conclusion = Conclusion(
         content["verdict"], content["proof"], report.distance_km, report.details
@@ -128,9 +130,8 @@ def _review(content: dict[str, Any], report: checker.Report) -> None:
     if statement["kind"] == "audit":
         from interval_orbits.automata.stated_audit import review_stated
 
-        review_stated(content)
-    else:
-        review(from_statement(statement), conclusion)
+        return review_stated(content)
+    return review(from_statement(statement), conclusion)
 
 
 @isolated()

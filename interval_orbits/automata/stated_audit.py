@@ -19,11 +19,11 @@ from interval_orbits.second_opinion.models.review import review_model
 
 
 @without_collection()
-def review_stated(certificate: dict[str, Any]) -> None:
+def review_stated(certificate: dict[str, Any]) -> list[str]:
     """Put a certificate before the second opinion, which may raise DisagreementError."""
     statement = certificate["problem"]
     system = _system(statement["against"])
-    review_model(stated_network(statement), system, stated_terms(statement), certificate)
+    return review_model(stated_network(statement), system, stated_terms(statement), certificate)
 
 
 def _system(against: dict[str, Any]) -> Any:

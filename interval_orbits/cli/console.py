@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from interval_orbits.base.errors import InputError
@@ -126,6 +127,13 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
     for line in rest:
         remark(f"  {line}")
     return status, message
+
+
+def warn_of_earlier(error: Exception, outputs: Iterable[Path | None]) -> None:
+    """After a disagreement, an older file must not be taken for this run's."""
+    for path in filter(None, outputs) if isinstance(error, DisagreementError) else ():
+        if path.is_file():
+            remark(f"warning: {path} is from an earlier run, and was left as it is")
 
 
 class Notice:

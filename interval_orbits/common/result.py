@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from interval_orbits import checker
 from interval_orbits.base.notebook_hooks import Abridged, Pictured
@@ -10,6 +10,8 @@ from interval_orbits.checker.core.report import one_line
 from interval_orbits.common.brief import Brief, Facts, brief_of
 from interval_orbits.second_opinion.opinion import Conclusion
 from interval_orbits.second_opinion.review import review
+
+AnyResult = TypeVar("AnyResult", bound="Result")
 
 
 class Certificate(Abridged, Pictured, dict[str, Any]):
@@ -59,15 +61,19 @@ def certify(statement: dict, verdict: str, proof: dict, warnings: list[str]) -> 
     return warned(result, warnings)
 
 
-def seconded(problem: Any, result: Result) -> Result:
-    """The result, if the second opinion agrees with it. Otherwise DisagreementError is raised."""
-    if result.certificate is not None:
-        proof = result.certificate["proof"]
-        review(problem, Conclusion(result.verdict, proof, result.distance_km, result.details))
-    return result
+def seconded(problem: Any, result: AnyResult) -> AnyResult:
+    """The result, with a warning for what the second opinion could not try.
+
+    If that disagrees, DisagreementError is raised.
+    """
+    if result.certificate is None:
+        return result
+    proof = result.certificate["proof"]
+    conclusion = Conclusion(result.verdict, proof, result.distance_km, result.details)
+    return warned(result, review(problem, conclusion))
 
 
-def warned(result: Result, warnings: Iterable[str]) -> Result:
+def warned(result: AnyResult, warnings: Iterable[str]) -> AnyResult:
     """The result with these warnings first. Its certificate keeps them, for `check` to repeat."""
     added = [text for text in dict.fromkeys(map(one_line, warnings)) if text not in result.warnings]
     if not added:

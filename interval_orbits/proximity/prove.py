@@ -221,6 +221,7 @@ class _Search:
         if result.verdict != "safe":
             self.reasons |= dict.fromkeys(names, result.lines[0])
         elif problem is not None:
-            seconded(problem, result)
+            claims = {name: problem.claims[name] for name in names}
+            result = seconded(replace(problem, claims=claims), result)
         lines = [*result.lines[len(problem_lines(smaller)) : -1]]
         return lines, [*result.warnings], result.details if result else {}

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+UNTRIED = "the second opinion could not"
+
 
 @dataclass(frozen=True)
 class Conclusion:
@@ -28,6 +30,11 @@ class DisagreementError(RuntimeError):
         >>> verdict
         'safe'
     """
+
+
+def untried(what: str) -> str:
+    """The warning for a part of a proof that the simulation could not follow."""
+    return f"{UNTRIED} {what}, so that rests on the checker alone"
 
 
 def disagreement(proved: str, simulated: str) -> DisagreementError:

@@ -81,7 +81,7 @@ class Controller:
         return self.eccentricity(speed) <= self.bound * (1 - self.slack)
 
 
-def review(problem: Any, conclusion: Conclusion) -> None:
+def review(problem: Any, conclusion: Conclusion) -> list[str]:
     mu, radius, drag = problem.mu, problem.radius, problem.drag_per_orbit
     bound = problem.max_eccentricity.hi
     numbers = (mu.lo, mu.hi, radius.lo, radius.hi, drag.lo, drag.hi, bound, problem.burn_error.hi)
@@ -94,6 +94,7 @@ def review(problem: Any, conclusion: Conclusion) -> None:
     else:
         _replay(problem, conclusion, bits)
     _try_tolerable_drag(slowest, problem.burn_error.hi, conclusion.details["tolerable_drag_km_s"])
+    return []
 
 
 def _try_to_break(

@@ -15,6 +15,10 @@ _MODULES: dict[str, str] = {
 }
 
 
-def review(problem: Any, conclusion: Conclusion) -> None:
-    """Raise DisagreementError if a simulation of the problem contradicts the conclusion."""
-    import_module(f"{__package__}.{_MODULES[problem.kind]}").review(problem, conclusion)
+def review(problem: Any, conclusion: Conclusion) -> list[str]:
+    """Raise DisagreementError if a simulation of the problem contradicts the conclusion.
+
+    Returns a warning for each part of it that could not be simulated.
+    """
+    module = import_module(f"{__package__}.{_MODULES[problem.kind]}")
+    return [*dict.fromkeys(module.review(problem, conclusion))]

@@ -78,7 +78,7 @@ def test_workers_withhold_it_too(problem):
 
 def test_check_withholds_it_unless_told_not_to(problem, flipped, capsys, monkeypatch):
     output = str(problem.with_suffix(".json"))
-    monkeypatch.setattr(result, "review", lambda *_: None)
+    monkeypatch.setattr(result, "review", lambda *_: [])
     assert main(["prove", str(problem), "-o", output, "--timeout", "10"]) == 0
     capsys.readouterr()
     assert main(["check", output]) == 70

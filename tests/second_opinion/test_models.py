@@ -192,7 +192,7 @@ def test_check_doubts_a_wrong_law_of_motion(monkeypatch):
     scale = true_satellites._rate_scale
     monkeypatch.setattr(true_satellites, "_rate_scale", lambda *x: ("/", scale(*x), ("pi",)))
     with monkeypatch.context() as patch:
-        patch.setattr("interval_orbits.automata.prover.model_search.review_model", lambda *_: None)
+        patch.setattr("interval_orbits.automata.prover.model_search.review_model", lambda *_: [])
         forged = certify_model(*models.conjunction()).certificate
     assert check(forged, second_opinion=False).verdict == "unsound"
     with pytest.raises(DisagreementError, match="keep every bound"):

@@ -161,7 +161,7 @@ def test_the_probability_beside_a_distance_is_reviewed(shared, monkeypatch):
 @pytest.mark.parametrize("goal", [{"probability": 1e-6}, {"sigma": 1}])
 def test_avoid_simulates_the_burn_that_it_reports(shared, monkeypatch, goal):
     reviewed = []
-    monkeypatch.setattr(results, "review", lambda problem, _: reviewed.append(problem))
+    monkeypatch.setattr(results, "review", lambda problem, _: reviewed.append(problem) or [])
     found = avoid(shared / MESSAGE, lead="50 min", timeout=30, **goal)
     (burn,) = reviewed[-1].satellites[0].burns
     assert (float(burn.time.lo), float(burn.delta_v[1].lo)) == (found.time_s, found.delta_v_km_s[1])

@@ -13,6 +13,7 @@ from proximity.simulator import Chaser, Errors
 
 from interval_orbits import Proximity, check, checker, prove
 from interval_orbits.proximity import prove as search
+from interval_orbits.proximity.abort_map import missions
 from interval_orbits.proximity.abort_map import search as abort_search
 from interval_orbits.proximity.abort_map.missions import Cell, mission
 from interval_orbits.proximity.statement import from_statement, to_statement
@@ -187,8 +188,10 @@ def test_a_proof_of_another_problem_is_caught(name, changes, words):
 
 @pytest.mark.parametrize(("radius", "is_open"), [("50", True), ("(50 - 1e-300)", False)])
 def test_a_gate_that_doubles_cannot_tell_from_open_is_decided_exactly(radius, is_open):
-    problem = gate(transitions=[crossing(f"x^2 + y^2 <= {radius}^2")])
-    details = {"claims": {}, "modes_never_entered": ["near"]}
+    claims = {"clear": gate().claims["clear"]}
+    problem = gate(transitions=[crossing(f"x^2 + y^2 <= {radius}^2")], claims=claims)
+    details = {"claims": {"clear": {"verdict": "safe", "vacuous": True}}}
+    details["modes_never_entered"] = ["near"]
     conclusion = Conclusion("safe", {"covers": [{"steps": []}]}, None, details)
     if is_open:
         with pytest.raises(DisagreementError, match="never reached"):
@@ -257,7 +260,7 @@ def test_a_cell_of_an_abort_map_is_seconded(monkeypatch):
     problem = gate(claims={"clear": gate().claims["clear"]}, horizon="100 s")
     cell, flight = (
         Cell(problem.initial.x, problem.initial.y),
-        mission(to_statement(problem), "near"),
+        mission(problem, "near"),
     )
     assert abort_search.latest_abort(flight, Fraction(50), 20, cell, None).safe_until == 100
 
@@ -269,3 +272,19 @@ def test_a_cell_of_an_abort_map_is_seconded(monkeypatch):
     monkeypatch.setattr(abort_search, "prove_statement", boastful)
     with pytest.raises(DisagreementError, match="a margin of"):
         abort_search.latest_abort(flight, Fraction(50), 20, cell, None)
+
+
+def test_an_abort_map_is_reviewed_against_the_problem_as_given(monkeypatch):
+    problem = gate(claims={"slow": gate().claims["slow"]}, horizon="100 s", mass="30 kg")
+    heavy = to_statement(problem) | {"mass": ["100", "100", "kg"]}
+    monkeypatch.setattr(missions, "to_statement", lambda _: heavy)
+    cell = Cell(problem.initial.x, problem.initial.y)
+    with pytest.raises(DisagreementError, match="a margin of"):
+        abort_search.latest_abort(mission(problem, "near"), Fraction(50), 20, cell, None)
+
+
+def test_a_claim_that_the_encoding_drops_is_missed(monkeypatch):
+    kept = {"slow": gate().claims["slow"]}
+    monkeypatch.setattr(search, "to_statement", lambda _: to_statement(gate(claims=kept)))
+    with pytest.raises(DisagreementError, match='its claim "kept" was not proved'):
+        prove(gate(claims=kept | FALSE_CLAIMS), timeout=20)

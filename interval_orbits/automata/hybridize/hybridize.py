@@ -34,6 +34,7 @@ from interval_orbits.base.quantities.fields import read_native
 from interval_orbits.base.table import Table, data_frame
 from interval_orbits.common.search_options import Progress
 from interval_orbits.encounter.problem import Encounter
+from interval_orbits.second_opinion.opinion import UNTRIED
 
 FORMS = ("product", "compositional")
 
@@ -132,6 +133,8 @@ class Model(Pictured):
             reason = " ".join(line.strip() for line in result.lines)
             raise UndecidedError(f"the model was not proved sound, so it was not written. {reason}")
         proved: dict[str, Any] = {"certificate": result.certificate, "_checked": result.lines}
+        untried = (x for x in result.warnings if x.startswith(UNTRIED))
+        proved["warnings"] = tuple(dict.fromkeys((*self.warnings, *untried)))
         written = replace(rounded, files=tuple(files), **proved)
         vars(written)["network"] = network  # A product is dear, so it is not made again.
         with replacing(files[-1]) as scratch:

@@ -31,7 +31,7 @@ from interval_orbits.checker.core.cover import WHOLE, Box, halves
 from interval_orbits.checker.core.strict_json import Invalid, rational
 from interval_orbits.checker.symbolic.expression_bounds import Box as Ranges
 from interval_orbits.checker.symbolic.rational_intervals import Span
-from interval_orbits.common.result import Result, certify
+from interval_orbits.common.result import Result, certify, warned
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter
@@ -97,10 +97,10 @@ class ModelSearch:
     @without_collection()
     def seconded(self, result: Result, written: Network | None = None) -> Result:
         """The result, if the second opinion agrees with it. Otherwise DisagreementError."""
-        if result.certificate is not None:
-            network, problem, terms = self._question
-            review_model(written or network, problem, terms, result.certificate)
-        return result
+        if result.certificate is None:
+            return result
+        network, problem, terms = self._question
+        return warned(result, review_model(written or network, problem, terms, result.certificate))
 
     @property
     def is_large(self) -> bool:

@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> Status:
     with place(f"{file}:"):
         if not isinstance(problem, Proximity):
             raise InputError('an abort map needs a problem with kind = "proximity"')
-        flight = mission(statement, arguments.abort)
+        flight = mission(problem, arguments.abort)
     task = partial(latest_abort, flight, _step(statement, arguments.step), arguments.timeout)
     table, picture, certificates = _destinations(arguments, len(grid))
 
@@ -50,6 +50,7 @@ def run(arguments: Namespace) -> Status:
         for cell, found, path in zip(grid, results, certificates, strict=True):
             if isinstance(found, Exception):  # The other cells may have taken hours.
                 status, message = console.report_failure(found, file)
+                console.warn_of_earlier(found, [path])
                 found = Finding(limit="unknown", note=message)
             kept = ""
             if path is not None and found.certificate is not None:

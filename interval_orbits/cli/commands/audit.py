@@ -28,8 +28,9 @@ _STATUS = {"sound": Status.OK, "unsound": Status.REFUTED, "unknown": Status.UNKN
 
 def run(arguments: Namespace) -> Status:
     file, end = arguments.model, time.monotonic() + arguments.timeout
+    outputs = [] if arguments.repair is None else [Path(arguments.repair)]
     try:
-        path = _destination(arguments)
+        outputs.append(path := _destination(arguments))
         with hard_stop(arguments.timeout):
             result = _audit(arguments)
             brief = result.brief  # This measures the findings and the slack.
@@ -47,6 +48,7 @@ def run(arguments: Namespace) -> Status:
     except Exception as error:
         named = isinstance(error, InputError) and str(error).startswith(f"{arguments.against}:")
         status, message = console.report_failure(error, None if named else file)
+        console.warn_of_earlier(error, outputs)
         if arguments.json:
             console.say_json(file, error=message, findings=[])
         return status

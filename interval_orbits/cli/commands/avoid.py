@@ -42,7 +42,7 @@ class _Destinations:
 
 
 def run(arguments: Namespace) -> Status:
-    file = arguments.file
+    file, paths = arguments.file, None
     try:
         paths = _destinations(arguments)
         options = {x: getattr(arguments, x) for x in _OPTIONS if getattr(arguments, x) is not None}
@@ -51,6 +51,7 @@ def run(arguments: Namespace) -> Status:
         written = _write(result, paths)
     except Exception as error:
         status, message = console.report_failure(error, file)
+        console.warn_of_earlier(error, vars(paths).values() if paths else ())
         if arguments.json:
             console.say_json(file, error=message, **_NOTHING)
         return status
@@ -109,12 +110,12 @@ def _is_ours(problem: Path) -> bool:
 def _write(result: "Avoidance", paths: _Destinations) -> dict[str, str]:
     if result.certificate is None:
         return {}
-    write_certificate(result.certificate, paths.certificate)
-    result.write_problem(paths.problem)
     written = {"certificate": paths.certificate, "problem": paths.problem}
     if paths.opm is not None and result.time_s is not None:
-        result.write_opm(paths.opm)
+        result.write_opm(paths.opm)  # First, since a disagreement must leave no certificate.
         written["opm"] = paths.opm
+    write_certificate(result.certificate, paths.certificate)
+    result.write_problem(paths.problem)
     if paths.picture is not None:
         from interval_orbits.probability.avoidance.paint import paint
 

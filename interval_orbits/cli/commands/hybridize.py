@@ -18,6 +18,7 @@ from interval_orbits.cli.next_steps import checking
 from interval_orbits.cli.progress import ProgressBar
 from interval_orbits.cli.status import Status
 from interval_orbits.common.brief import Brief
+from interval_orbits.second_opinion.opinion import DisagreementError
 
 
 def run(arguments: Namespace) -> Status:
@@ -30,6 +31,8 @@ def run(arguments: Namespace) -> Status:
             console.remark(message)
         else:
             status, message = console.report_failure(error, file)
+            if isinstance(error, DisagreementError):  # The suffix is then known to be good.
+                console.warn_of_earlier(error, output_paths(Path(arguments.output)))
         if arguments.json:
             console.say_json(file, error=message)
         return status

@@ -11,6 +11,7 @@ from interval_orbits.api.plot import plot
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.certificate_file import write_certificate
 from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, quantity
+from interval_orbits.cli import console
 from interval_orbits.cli.batch.destinations import (
     certificate_paths,
     picture_paths,
@@ -101,7 +102,9 @@ def _deliver(
 ) -> tuple[Status, Row]:
     """Write one file's certificate, print its verdict, and draw its picture."""
     if isinstance(proved, Exception):
-        return printer.failure(file, proved)
+        failure = printer.failure(file, proved)
+        console.warn_of_earlier(proved, [path, picture])
+        return failure
     result = proved.result
     if result.certificate is None:
         row = printer.verdict(file, proved, None, _not_written(path, picture))

@@ -25,6 +25,7 @@ from interval_orbits.screening.loading import Omission, load_objects
 from interval_orbits.screening.request import read_request
 from interval_orbits.screening.result import Pass, Screening, abridged, pass_words
 from interval_orbits.screening.run import run_screening
+from interval_orbits.second_opinion.opinion import UNTRIED, DisagreementError
 
 _COLUMNS = (*(field.name for field in fields(Pass) if field.repr), "certificate")
 _PROOFS_FOR_A_WORKER = 50  # Fewer do not repay starting it.
@@ -61,13 +62,13 @@ def _run(arguments: Namespace) -> Status:
     runner = SliceRunner(arguments.jobs, arguments.scheduler)
     screening = run_screening(loaded, request, runner)
     warnings = list(screening.warnings)
-    certificates = [""] * len(screening.passes)
+    certificates, status = [""] * len(screening.passes), Status.REFUTED
     lines = screening.lines
     if arguments.verbose:
         lines += [f"Pass: {pass_words(each)}" for each in screening.passes]
         lines += [f"Left out ({x.kind}): {x.object}: {x.reason}" for x in screening.left_out]
     if paths.certificates is not None:
-        certificates, said = _certify(screening, paths.certificates, arguments, warnings)
+        certificates, said, status = _certify(screening, paths.certificates, arguments, warnings)
         lines.append(said)
     rows = [_row(*pair) for pair in zip(screening.passes, certificates, strict=True)]
     omissions = [[*map(_plain, astuple(omission))] for omission in screening.left_out]
@@ -87,7 +88,7 @@ def _run(arguments: Namespace) -> Status:
     for warning in warnings if arguments.verbose else abridged(warnings):
         console.remark(f"warning: {warning}")
     if screening.passes:
-        return Status.REFUTED
+        return status
     return Status.OK if screening.complete else Status.UNKNOWN
 
 
@@ -124,8 +125,9 @@ def _destinations(arguments: Namespace) -> _Destinations:
 
 def _certify(
     screening: Screening, folder: Path, arguments: Namespace, warnings: list[str]
-) -> tuple[list[str], str]:
-    """Each pass's certificate, or "" if it has none, and a line about them all."""
+) -> tuple[list[str], str, Status]:
+    """Each pass's certificate, or "" if it has none, a line about them all, and the status."""
+    status = Status.REFUTED
     passes, written, taken = screening.passes, [], Counter[str]()
     jobs = arguments.jobs or max(1, min(all_cores(), len(passes) // _PROOFS_FOR_A_WORKER))
     problems = map(screening.conjunction, passes)
@@ -133,11 +135,15 @@ def _certify(
     results = outcomes(_prove, problems, len(passes), jobs=jobs, scheduler=scheduler, noun="pass")
     with closing(results):
         for each, result in zip(passes, results, strict=True):
+            path = folder / _file_name(each, taken)
             if isinstance(result, Result) and result.verdict == "unsafe" and result.certificate:
-                path = folder / _file_name(each, taken)
+                warnings += [f"{path.name}: {x}" for x in result.warnings if x.startswith(UNTRIED)]
                 write_certificate(result.certificate, path)
                 written.append(str(path))
                 continue
+            if isinstance(result, DisagreementError):  # The other passes may have taken hours.
+                status = console.report_failure(result, path.name)[0]
+                console.warn_of_earlier(result, [path])
             why = f"the verdict is {result.verdict}" if isinstance(result, Result) else result
             pair = f"{each.object_1} and {each.object_2} at {each.time}"
             warnings.append(f"the pass of {pair} is listed, but not proved: {why}")
@@ -145,7 +151,7 @@ def _certify(
     proved = f"{sum(map(bool, written)):,} of {len(passes):,} passes proved"
     if not screening.request.is_sphere:
         proved += " to be within the largest semi-axis (not within the ellipsoid)"
-    return written, f"Certificates: {proved}, in {folder}"
+    return written, f"Certificates: {proved}, in {folder}", status
 
 
 def _prove(problem: Any, progress: Progress | None) -> Result:

@@ -14,6 +14,7 @@ from interval_orbits.encounter.messages.orbit_data import Epoch, ObjectState
 from interval_orbits.encounter.messages.time_systems import elapsed
 from interval_orbits.probability.avoidance.approach import Goal, gravity_of
 from interval_orbits.probability.avoidance.flight import stated_state
+from interval_orbits.second_opinion.orbit_message import review_message
 
 HEADING = "# Written by interval-orbits avoid, which overwrites it while this line stays."
 
@@ -90,10 +91,12 @@ def opm_text(goal: Goal, body: ObjectState, remarks: Sequence[str]) -> str:
         ("MAN_REF_FRAME", "RTN"),
         *((f"MAN_DV_{k}", f"{number_text(x.lo)} [km/s]") for k, x in enumerate(burn.delta_v, 1)),
     ]
-    return "".join(
+    text = "".join(
         _one_line(f"{key} {value}" if key == "COMMENT" else f"{key:<18} = {value}") + "\n"
         for key, value in lines
     )
+    review_message(text, goal, body.epoch, turned=own.earth_fixed)
+    return text
 
 
 def date_after(epoch: Epoch, seconds: Fraction) -> str:

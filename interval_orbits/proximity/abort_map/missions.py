@@ -1,6 +1,6 @@
 """The problems that an abort map proves: a file's flight, with aborts at any time to some T."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +15,8 @@ from interval_orbits.checker.proximity.wording.problem import (
 )
 from interval_orbits.proximity.abort_map.deadlines import CLOCKS, Schedule
 from interval_orbits.proximity.abort_map.impulses import Impulse, impulses
+from interval_orbits.proximity.problem import Proximity
+from interval_orbits.proximity.statement import from_statement, to_statement
 
 _BEYOND = {"<": ">=", "<=": ">=", ">": "<=", ">=": "<=", "==": "=="}
 _CLOSED = {"<": "<=", ">": ">="}
@@ -31,6 +33,7 @@ class Cell:
 class Mission:
     """`statement` is the file's, without its aborts from the flight and what only serves them."""
 
+    problem: Proximity
     statement: dict[str, Any]
     abort: str
     flight: list[str]  # The modes that come before an abort.
@@ -66,8 +69,30 @@ class Mission:
             "transitions": [*statement["transitions"], *added],
         }
 
+    def as_given(self, cell: Cell, statement: dict[str, Any]) -> Proximity:
+        """The problem of a statement from `until`, for the second opinion.
 
-def mission(statement: dict[str, Any], abort: str | None) -> Mission:
+        All but its invariants and transitions come from the user's problem, not from its encoding.
+        """
+        given, stated = self.problem, from_statement(statement)
+        modes = {
+            name: replace(given.modes.get(name, mode), invariant=mode.invariant)
+            for name, mode in stated.modes.items()
+        }
+        goals = _goals_of_flight(given, self.flight)
+        claims = {name: claim for name, claim in given.claims.items() if name not in goals}
+        return replace(
+            given,
+            initial=replace(given.initial, x=cell.x, y=cell.y),
+            modes=modes,
+            transitions=stated.transitions,
+            claims={**stated.claims, **claims},
+            arrival=stated.arrival,
+        )
+
+
+def mission(problem: Proximity, abort: str | None) -> Mission:
+    statement = to_statement(problem)
     abort = _abort_mode(statement, abort)
     flight = _reached(statement, statement["initial"]["mode"], abort)
     if again := [name for name in _reached(statement, abort, abort) if name in flight]:
@@ -76,7 +101,7 @@ def mission(statement: dict[str, Any], abort: str | None) -> Mission:
         )
     schedule, kicks = Schedule(statement, abort), impulses(statement, abort, flight)
     modes, bars = _without_bars(statement, schedule, abort, flight)
-    claims, goals = _without_goals(statement, flight)
+    claims, goals = _without_goals(statement, _goals_of_flight(problem, flight))
     transitions = [
         x | {"from": sources}
         for x in statement["transitions"]
@@ -103,7 +128,7 @@ def mission(statement: dict[str, Any], abort: str | None) -> Mission:
     ]
     notes = [*_kept_notes(statement, free), *bars, *goals]
     derived = statement | {"modes": modes, "transitions": transitions, "claims": claims}
-    return Mission(derived, abort, flight, free, forced, possible, notes)
+    return Mission(problem, derived, abort, flight, free, forced, possible, notes)
 
 
 def _switch(sources: list[str], target: str, guard: list, kick: Impulse) -> dict[str, Any]:
@@ -140,12 +165,14 @@ def _without_bars(
     return modes, [note] if changes else []
 
 
-def _without_goals(
-    statement: dict[str, Any], flight: list[str]
-) -> tuple[dict[str, Any], list[str]]:
+def _goals_of_flight(problem: Proximity, flight: list[str]) -> list[str]:
+    claims = problem.claims.items()
+    return [k for k, x in claims if x.eventually is not None and set(x.modes) & set(flight)]
+
+
+def _without_goals(statement: dict[str, Any], goals: list[str]) -> tuple[dict[str, Any], list[str]]:
     """The claims without the goals of the flight, and a note if there are any."""
     claims = statement["claims"]
-    goals = [k for k, x in claims.items() if "eventually" in x and set(x["modes"]) & set(flight)]
     listed = ", ".join(map(quoted, goals))
     if len(goals) == len(claims):
         raise InputError(

@@ -20,7 +20,6 @@ from interval_orbits.common.result import Result, seconded
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.proximity.abort_map.missions import Cell, Mission
 from interval_orbits.proximity.prove import prove_statement
-from interval_orbits.proximity.statement import from_statement
 
 MOST_CELLS = 300  # Along a side.
 
@@ -105,7 +104,9 @@ def latest_abort(
             guess, misses = max(failed - 3**misses, guess), misses + 1
     for result in decisive.values():
         if result.certificate is not None:
-            seconded(from_statement(result.certificate["problem"]), result)
+            reviewed = seconded(mission.as_given(cell, result.certificate["problem"]), result)
+            untried = [x for x in reviewed.warnings if x not in (*result.warnings, found.note)]
+            found = replace(found, note="; ".join(filter(None, [found.note, *untried])))
     if found.safe_until is None or forced >= found.safe_until:
         return found
     earliest = between(forced, math.inf, "", 4).split()[0]

@@ -15,7 +15,12 @@ from interval_orbits.second_opinion.encounter.search import (
 )
 from interval_orbits.second_opinion.encounter.simulation import Execution, Simulation
 from interval_orbits.second_opinion.encounter.witness import named_execution
-from interval_orbits.second_opinion.opinion import Conclusion, DisagreementError, disagreement
+from interval_orbits.second_opinion.opinion import (
+    Conclusion,
+    DisagreementError,
+    disagreement,
+    untried,
+)
 from interval_orbits.second_opinion.satellites.arithmetic import UnflyableError
 from interval_orbits.second_opinion.satellites.fleet import FAILURES
 
@@ -24,7 +29,7 @@ FOREVER_LAPS = 1000  # How far a claim for ever is sampled past the times of its
 Window = tuple[Fraction, Any]
 
 
-def review(problem: Any, conclusion: Conclusion) -> None:
+def review(problem: Any, conclusion: Conclusion) -> list[str]:
     _require_decided(problem, conclusion)
     proof, errors = conclusion.proof, []
     aims = [x for x in proof.get("plan") or () if isinstance(x, dict) and "delta_v" in x]
@@ -33,14 +38,15 @@ def review(problem: Any, conclusion: Conclusion) -> None:
     for reading in readings:  # It grows on the way.
         simulation = Simulation(problem, reading, guesses)
         try:
-            return _compare(simulation, conclusion)
+            _compare(simulation, conclusion)
+            return simulation.warnings
         except DisagreementError as error:
             errors.append(error)
         except UnflyableError as error:
             errors.append(disagreement("its execution can be flown", f"in the simulation {error}"))
-        if len(errors) == MOST_READINGS:
-            return None
         readings.extend(x for x in other_readings(simulation) if x not in readings)
+        if len(readings) > len(errors) == MOST_READINGS:
+            return [untried(f"confirm the verdict under {MOST_READINGS} readings of the burns")]
     raise errors[0]
 
 
@@ -71,9 +77,12 @@ def _compare(simulation: Simulation, conclusion: Conclusion) -> None:
 
         review_escapes(simulation, proof)
     lo, hi = (lo, math.inf) if simulation.side > 0 else (0, hi)
-    if not (simulation.has_doubles and (lo > 0 or hi < math.inf)):
+    if not (lo > 0 or hi < math.inf):
         return
-    for found in _suspects(simulation, proof, window, witness, time):
+    suspects = _suspects(simulation, proof, window, witness, time) if simulation.has_doubles else []
+    if not suspects:
+        simulation.warnings.append(untried("try the bound with flights of its own"))
+    for found in suspects:
         if found.signed >= (lo if simulation.side > 0 else -hi):
             continue
         execution = found.execution._replace(chosen=simulation.allowed(found.execution.chosen))

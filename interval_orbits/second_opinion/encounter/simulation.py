@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
+from interval_orbits.second_opinion.opinion import untried
 from interval_orbits.second_opinion.satellites.arithmetic import (
     DOUBLES,
     Arithmetic,
@@ -50,6 +51,7 @@ class Simulation:
     def __init__(self, problem: Any, readings: Readings, guesses: Mapping[str, Vector]) -> None:
         self.problem, self.side = problem, 1 if problem.kind == "conjunction" else -1
         self.readings, self._guesses = readings, guesses
+        self.warnings: list[str] = []
         self._fleets: dict[Arithmetic, Fleet] = {}
         self._flown: dict[Any, tuple[Any, Steered | None]] = {}
         try:
@@ -111,12 +113,13 @@ class Simulation:
     ) -> float | None:
         """The distance, if it is certainly not from lo to hi.
 
-        That takes two precisions that agree far better than they miss the range. If the execution
-        `decides` the verdict, agreement counts only once the error is below the claim's margin.
-        Raises UnflyableError if the execution escapes at every precision.
+        That takes two precisions that agree far better than they miss the range. On ellipses,
+        agreement counts only once the error is below the claim's margin. Raises UnflyableError if
+        the execution escapes at every precision. If it `decides` the verdict and no precision
+        settles it, a warning is kept.
         """
         integrated = any(self.perturbed) or any(execution.steered)
-        last, escape = None, None
+        last, escape, agrees = None, None, False
         for m in self._precisions(integrated, time):
             try:
                 figure, error = self.distance(execution, time, m)
@@ -124,15 +127,18 @@ class Simulation:
                 margin = abs(figure - m.number(self.problem.distance.lo))
             except FAILURES as failure:
                 last, escape = None, failure if isinstance(failure, UnflyableError) else None
+                agrees = False
                 continue
-            escape = None
-            if gap <= error and (error < margin or integrated or not decides):
+            escape, agrees = None, gap <= error
+            if agrees and (error < margin or integrated):
                 return None
             if last is not None and gap > error + 2 * abs(figure - last):
                 return float(figure)
             last = figure
         if escape is not None:
             raise escape
+        if decides and not agrees:
+            self.warnings.append(untried("fly the witness"))
         return None
 
     def _precisions(self, integrated: bool, time: Any) -> Iterator[Arithmetic]:

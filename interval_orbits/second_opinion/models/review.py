@@ -18,17 +18,21 @@ from interval_orbits.second_opinion.models.regions import inner, spread
 from interval_orbits.second_opinion.models.structure import Structure
 from interval_orbits.second_opinion.models.trial import Model, Trial
 from interval_orbits.second_opinion.models.truth import Truth, Units, flow_truth
+from interval_orbits.second_opinion.opinion import untried
 
 # For all automata and executions together. Beyond these, the effort is a share of the locations.
 _POINTS, _PLACES, _FACED_PLACES, _STEPS = 400, 60, 16, 24
 
 
-def review_model(network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]) -> None:
-    """Raise DisagreementError if a simulation contradicts the certificate's verdict."""
-    if getattr(system, "satellites", None) is None:
-        _review_flow(network, system, terms, certificate)
-    else:
-        _review_satellites(network, system, terms, certificate)
+def review_model(
+    network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]
+) -> list[str]:
+    """Raise DisagreementError if a simulation contradicts the certificate's verdict.
+
+    Returns a warning for each part of it that could not be simulated.
+    """
+    review = _review_flow if getattr(system, "satellites", None) is None else _review_satellites
+    return [*map(untried, dict.fromkeys(review(network, system, terms, certificate)))]
 
 
 def _findings(certificate: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
@@ -40,12 +44,16 @@ def _size(certificate: Mapping[str, Any]) -> int:
     return sum(len(automaton["locations"]) for automaton in certificate["problem"]["automata"])
 
 
-def _review_flow(network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]) -> None:
+def _review_flow(
+    network: Any, system: Any, terms: Any, certificate: Mapping[str, Any]
+) -> Iterator[str]:
+    """Yields what could not be done."""
     findings = _findings(certificate)
     for index, automaton in enumerate(network.automata):
         try:
             truth = flow_truth(system, terms, Units(terms, automaton.variables))
         except UNDEFINED:  # The end of a range is too large or too small to write out.
+            yield "work with ranges of this size"
             continue
         trial = Trial(Model(automaton, 1), truth)
         if not findings:
@@ -66,7 +74,7 @@ def _origins(certificate: Mapping[str, Any]) -> dict[str, str]:
 
 def _review_satellites(
     network: Any, problem: Any, terms: Any, certificate: Mapping[str, Any]
-) -> None:
+) -> Iterator[str]:
     from interval_orbits.second_opinion.models.forbidden import Forbidden
     from interval_orbits.second_opinion.models.satellites import Executions, satellite_truth
 
@@ -80,6 +88,7 @@ def _review_satellites(
     if not findings:
         choices = executions.choices(min(2 + size // 1500, 9), random)
         by_inputs = {tuple(x.items()): [] for x in choices}
+    unflown = 0
     for inputs, own in by_inputs.items():
         chosen = {name: Fraction(x) for name, x in inputs}
         if (name := executions.stray(chosen)) is not None:
@@ -87,6 +96,9 @@ def _review_satellites(
         try:
             legs = [executions.legs(k, chosen) for k in (0, 1)]
         except UNDEFINED:  # As for a transfer that is singular to within the digits.
+            unflown += 1
+            if own or unflown == len(by_inputs):
+                yield "fly the satellites"
             continue
         for index, model in enumerate(models):
             units = Units(terms, model.variables)

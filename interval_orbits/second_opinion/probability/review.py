@@ -1,19 +1,22 @@
 """Compare an enclosure of the greatest probability, and its verdict, with simulated ones."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-from interval_orbits.second_opinion.opinion import Conclusion, disagreement
+from interval_orbits.second_opinion.opinion import Conclusion, disagreement, untried
 from interval_orbits.second_opinion.probability.plane import encounter_plane, stated_state
 
 Logs = tuple[float, float]  # Bounds on the logarithm of a simulated probability.
+_ANY: Logs = (-math.inf, 0.0)
+_HAIR = 1e-12  # For the rounding of a reported bound, as a share.
 _DIGITS = 30  # Of a flight that is repeated because it seems to contradict the proof.
 
 
-def review(problem: Any, conclusion: Conclusion) -> None:
+def review(problem: Any, conclusion: Conclusion) -> list[str]:
     """The witness must reach the lower bound, and no execution may pass the upper one."""
     lo, hi = conclusion.details["probability"]
     limit, safe = problem.probability_below.lo, conclusion.verdict == "safe"
@@ -28,9 +31,15 @@ def review(problem: Any, conclusion: Conclusion) -> None:
         return None
 
     if any(satellite.burns for satellite in problem.satellites):
-        _review_burns(problem, conclusion, fault)
+        logs = _review_burns(problem, conclusion, fault)
     elif proved := fault(logs := _stated_logs(problem), True):
         raise disagreement(proved, _simulated(logs))
+    if safe and hi > sys.float_info.min and _log(hi) > _log(limit) + _HAIR:
+        raise disagreement(
+            f"the claim is safe, as the probability is at most {hi}",
+            f"the problem claims that it is below {_text(_log(limit))}",
+        )
+    return [untried("work out the probability")] if logs == _ANY else []
 
 
 def review_enclosures(problem: Any, *enclosures: Sequence[float | str]) -> None:
@@ -51,25 +60,29 @@ def _stated_logs(problem: Any) -> Logs:
 
 def _review_burns(
     problem: Any, conclusion: Conclusion, fault: Callable[[Logs, bool], str | None]
-) -> None:
+) -> Logs:
+    """Returns what was simulated for the witness."""
     from interval_orbits.second_opinion.probability.means import Execution, Means
     from interval_orbits.second_opinion.satellites.arithmetic import DOUBLES, precise
 
     means = Means(problem, DOUBLES)
 
-    def fly(chosen: Execution, is_witness: bool) -> None:
-        if fault(means.log_probability(chosen), is_witness):
+    def fly(chosen: Execution, is_witness: bool) -> Logs:
+        logs = means.log_probability(chosen)
+        if fault(logs, is_witness) or (is_witness and logs == _ANY):
             logs = Means(problem, precise(_DIGITS)).log_probability(chosen)
             if proved := fault(logs, is_witness):
                 varied = [name for name, (lo, hi) in means.spans.items() if lo < hi]
                 where = "".join(f", with {name} = {float(chosen[name]):.12g}" for name in varied)
                 raise disagreement(proved, _simulated(logs) + where)
+        return logs
 
     witness, is_whole = means.witnessed(conclusion.proof["witness"])
-    fly(witness, is_whole)
+    logs = fly(witness, is_whole)
     if cover := conclusion.proof["cover"]:
         for chosen in means.suspects(witness, len(cover)):
             fly(chosen, False)
+    return logs if is_whole or conclusion.verdict == "safe" else _ANY
 
 
 def _log(x: float | str | Fraction) -> float:

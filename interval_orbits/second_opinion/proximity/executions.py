@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -124,10 +123,13 @@ def _stay(
     try:
         arc = Arc(model, mode, state, start.mass, start.errors_at(state.t), care)
     except BeyondDoubles:
+        model.lost.add(mode.name)
         return None
     model.work += 5
-    with suppress(BeyondDoubles):
+    try:
         _flow(arc, start)
+    except BeyondDoubles:
+        model.lost.add(mode.name)
     samples = arc.samples(arc.instants())
     rooms, doubts = samples.rooms(mode.invariant)
     if not (rooms[:, 0] >= -doubts[:, 0]).all():

@@ -80,6 +80,7 @@ class Model:
         )
         self._gains: dict[str, np.ndarray] = {}
         self.solvers: dict[tuple[bytes, float], np.ndarray] = {}  # Kept here by the integrator.
+        self.lost: set[str] = set()  # The modes in which some flight was beyond doubles.
         self.work = 0  # In steps of the integrator, or their like.
         self.most_per_stay = 1000  # In one mode. What comes after that work is not simulated.
 

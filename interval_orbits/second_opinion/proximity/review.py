@@ -3,12 +3,11 @@
 import random
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.opinion import Conclusion, disagreement, untried
 from interval_orbits.second_opinion.proximity.bounds import Bounds
 from interval_orbits.second_opinion.proximity.executions import (
     Choice,
@@ -33,18 +32,45 @@ MOST_STARTS = 12
 MOST_SUSPECTS = 8  # Executions that seem to contradict the proof, and do not when repeated.
 
 
-def review(problem: Any, conclusion: Conclusion) -> None:
+def review(problem: Any, conclusion: Conclusion) -> list[str]:
+    _require_decided(problem, conclusion)
+    try:
+        with np.errstate(all="ignore"):
+            return [*map(untried, _compare(Model(problem), conclusion))]
+    except BeyondDoubles:
+        return [untried("simulate the motion with numbers of this size")]
+
+
+def _require_decided(problem: Any, conclusion: Conclusion) -> None:
+    """SAFE takes a proof of each of the problem's claims, and UNSAFE a witness against one."""
+    found = {name: x["verdict"] for name, x in conclusion.details["claims"].items()}
+    proved = f"the problem is {conclusion.verdict}"
+    for name in (x for x in found if x not in problem.claims):
+        raise disagreement(f'the claim "{name}" is {found[name]}', "the problem has no such claim")
+    if conclusion.verdict == "safe":
+        for name in (x for x in problem.claims if found.get(x) != "safe"):
+            raise disagreement(proved, f'its claim "{name}" was not proved')
+    elif "unsafe" not in found.values():
+        raise disagreement(proved, "none of its claims was refuted")
+
+
+def _compare(model: Model, conclusion: Conclusion) -> Iterator[str]:
+    """Yields what could not be done."""
     proof, details = conclusion.proof, conclusion.details
-    with np.errstate(all="ignore"), suppress(BeyondDoubles):
-        model = Model(problem)
-        for name, found in details["claims"].items():
-            if found["verdict"] == "unsafe":
-                replay(model, proof["witnesses"][name], found["witness"], name)
-        if "stop" in details:
-            replay(model, proof["stop"], details["stop"], None)
-        if proof["covers"]:
-            steps = sum(len(cover["steps"]) for cover in proof["covers"])
-            _Search(model, Bounds(model, details), WORK + steps // STEPS_PER_WORK).run()
+    for name, found in details["claims"].items():
+        is_refuted = found["verdict"] == "unsafe"
+        if is_refuted and not replay(model, proof["witnesses"][name], found["witness"], name):
+            yield f'fly the witness against "{name}" to its end'
+    if "stop" in details and not replay(model, proof["stop"], details["stop"], None):
+        yield "fly the execution that stops to its end"
+    if proof["covers"]:
+        steps = sum(len(cover["steps"]) for cover in proof["covers"])
+        search = _Search(model, Bounds(model, details), WORK + steps // STEPS_PER_WORK)
+        search.run()
+        if not search.flown:
+            yield "try the bounds with flights of its own"
+        else:
+            yield from (f'simulate the mode "{x}"' for x in sorted(model.lost - search.flown))
 
 
 class _Search:
@@ -53,6 +79,7 @@ class _Search:
         self.random = random.Random(0)
         self.taken: Counter[object] = Counter()  # By mode, transition, and early, late or between.
         self.suspects = 0
+        self.flown: set[str] = set()  # The modes in which a flight was judged.
 
     def run(self) -> None:
         """The middle and a corner; the worst corner for each margin; then any other corners."""
@@ -116,6 +143,8 @@ class _Search:
                     yield (exit, when), leg, Choice(exit, share, impulse), instant
 
     def _judge(self, leg: Leg) -> None:
+        if leg.arc.tau or leg.arc.mode.name not in self.model.lost:
+            self.flown.add(leg.arc.mode.name)
         if self.suspects >= MOST_SUSPECTS or not self.bounds.against(leg):
             return
         choices, work = leg.choices(), self.model.work

@@ -1,7 +1,6 @@
 """Fly a witness again: it must be an execution, end where the report says, and do what it says."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -29,17 +28,24 @@ from interval_orbits.second_opinion.proximity.motion import Arc, Care, first_sta
 MOST_WORK = 20_000  # For one replay, and 50 more for each step of its witness.
 
 
-def replay(model: Model, witness: Mapping, reported: Mapping, name: str | None) -> None:
-    """`name` is that of the claim which it breaks. Without one, the witness is of a stop."""
+def replay(model: Model, witness: Mapping, reported: Mapping, name: str | None) -> bool:
+    """`name` is that of the claim which it breaks. Without one, the witness is of a stop.
+
+    False if it could not be followed to its end.
+    """
+    lost = []
 
     def repeat(care: Care) -> Findings:
         flight = _Replay(model, witness, name, care)
-        with suppress(BeyondDoubles):
+        try:
             flight.run(reported)
+        except BeyondDoubles:
+            lost.append(care)
         return flight.findings
 
     if repeat(Care()):
         confirm(repeat)
+    return not lost
 
 
 class _Replay:

@@ -8,7 +8,6 @@ from proximity.stopping_problems import BRAKE, mode, switch
 
 from interval_orbits import InputError
 from interval_orbits.api.load import parse_problem
-from interval_orbits.api.statement import to_statement
 from interval_orbits.proximity.abort_map.missions import mission
 
 # Gravity hardly acts, so the chaser is at y = t - 10 until it aborts.
@@ -42,7 +41,7 @@ def one_cell(cli, text, *flags):
 
 
 def derived(text):
-    return mission(to_statement(parse_problem(HEAD + text)), "away")
+    return mission(parse_problem(HEAD + text), "away")
 
 
 def test_the_abort_has_the_files_impulse_and_z(cli):
