@@ -64,6 +64,7 @@ def with_key(key, text=PROBLEM):
 
 
 PROVE, HYBRIDIZE = "prove p.toml", "hybridize p.toml -o m.xml --cell '90 deg'"
+AVOID = "avoid m.cdm --distance '200 m' --sigma 0"
 AUDIT = "audit t.csv --against orbit.toml"
 SCREEN = f"screen c.tle --from {START} --for '10 min' --distance '30 km'"
 ABORT_MAP = "abort-map p.toml --x '-10 m' --y '0 m' --cells 1 --jobs 1 --step '0.05 s'"
@@ -72,6 +73,9 @@ NO_RADIUS = changed(CDM, "COMMENT HBR = 20 [m]\n", "")
 INDEFINITE = re.sub(r"(?m)^CT_R .*", "CT_R = 1e9", CDM, count=1)
 FOREVER = edited('"0 .. 10 min"', '"forever"')
 FORCE = 'unmodelled_acceleration = "1e-6 m/s^2"'
+SWALLOWED = with_key(
+    'unmodelled_acceleration = "0.03 m/s^2"', changed(PROBLEM, "10 min", "1 day", "90 km", "5 km")
+)
 PUSH = 'delta_v = ["0 m/s", "1 m/s", "0 m/s"]\nframe = "rtn"'
 ECCENTRIC = edited("e = 0.0", "e = 0.001")
 TRANSFER = example("fm2012-table1-row1.toml")
@@ -115,6 +119,19 @@ CASES = {
         1,
     ),
     "oblateness": Case(PROVE, edited("10 min", "11 min"), '(gravity = "J2") models', at_top),
+    **{
+        words: Case(PROVE, SWALLOWED, f"Next: .*{words}()", in_file(*change))
+        for words, *change in (
+            ("a shorter time range", "1 day", "10 min"),
+            ("a smaller unmodelled_acceleration", "0.03 m/s", "1e-7 m/s"),
+        )
+    },
+    "hybrid with a force": Case(
+        f"{PROVE} --method hybrid --timeout 0.5",
+        changed(SWALLOWED, "0.03 m/s", "1e-4 m/s", "1 day", "3 h", '"5 km"', '"99.5 km"'),
+        r"[Uu]se the default method \(no --method or --cell\)()",
+        in_command("--method hybrid --timeout 0.5"),
+    ),
     "hybrid with gravity": Case(
         f"{PROVE} --method hybrid",
         f'gravity = "J2"\n{PROBLEM}',
@@ -164,7 +181,25 @@ CASES = {
         'by its number, as (".*")',
         in_command("m.cdm"),
     ),
+    "no time for a burn": Case(
+        f"{AVOID} --lead '50 min' --timeout 1e-9",
+        CDM,
+        "Next: give a longer --timeout()",
+        in_command("--timeout 1e-9"),
+    ),
+    "too short a lead": Case(
+        f"{AVOID.replace('200 m', '2 km')} --lead '1 s'",
+        CDM,
+        "give a longer --lead()",
+        in_command("1 s", "50 min"),
+    ),
     # Plans.
+    "the planned flight": Case(
+        "plan p.toml --time-of-flight '55 .. 57 min'",
+        TRANSFER,
+        r"put this line in that burn:\s+(.*)",
+        lambda typed, command, text: (PROVE, re.sub("(?m)^lambert = .*", typed, text)),
+    ),
     "one time of flight": Case(
         "plan p.toml --tolerance '5 m/s'",
         TRANSFER,
@@ -227,6 +262,15 @@ CASES = {
         "Next: the claim holds with (.*)",
         in_file('drag_per_orbit = "0 .. 2 m/s"'),
     ),
+    **{
+        words: Case(
+            PROVE, changed(UPKEEP, "0.05 m/s", "1 m/s"), f"Next: .*{words}()", in_file(*change)
+        )
+        for words, *change in (
+            ("lower burn_error", '"1 m/s"', '"0.1 m/s"'),
+            ("raise max_eccentricity", "0.0001", "0.001"),
+        )
+    },
     "drag": mended(UPKEEP, "drag_per_orbit", "drag_per_lap", 'did you mean "(.*)"'),
     # Models.
     "a flow is no claim": Case(

@@ -156,6 +156,14 @@ def test_a_distance_is_advised_where_the_plane_does_not_apply(cli, shared):
     assert "Do not rely on that probability" in followed.out and "DIFFERS" in followed.out
 
 
+def test_the_tolerance_that_is_advised_proves_a_margin(cli, shared):
+    (path,) = map(str, (shared / "data" / "probability" / "cara").glob("*043613_conj_000051228*"))
+    run = cli("prove", path)
+    assert "but no margin was proved" in report(run)[0]
+    (flags,) = re.findall("Next: to prove a margin, give (.*)", run.out)
+    assert report(cli("prove", path, *shlex.split(flags)))[0].startswith("SAFE: never closer than")
+
+
 def test_a_message_keeps_its_force_bound_sigma_and_probability(cli, message):
     run = cli("prove", "m.cdm")
     assert report(run)[0] == "SAFE: never closer than 59.8 m (claimed: 20 m)"
