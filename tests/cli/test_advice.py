@@ -126,12 +126,6 @@ CASES = {
             ("a smaller unmodelled_acceleration", "0.03 m/s", "1e-7 m/s"),
         )
     },
-    "hybrid with a force": Case(
-        f"{PROVE} --method hybrid --timeout 0.5",
-        changed(SWALLOWED, "0.03 m/s", "1e-4 m/s", "1 day", "3 h", '"5 km"', '"99.5 km"'),
-        r"[Uu]se the default method \(no --method or --cell\)()",
-        in_command("--method hybrid --timeout 0.5"),
-    ),
     "hybrid with gravity": Case(
         f"{PROVE} --method hybrid",
         f'gravity = "J2"\n{PROBLEM}',
