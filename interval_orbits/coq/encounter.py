@@ -4,7 +4,7 @@ The proof is a search that Coq runs itself, in an arithmetic that the file prove
 certificate's proof only the witnesses are used, whichever method found it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from fractions import Fraction
 from importlib.resources import files
 from itertools import groupby
@@ -16,16 +16,24 @@ from interval_orbits.coq.satellites import Satellites, ball, constant
 from interval_orbits.coq.syntax import comment, number
 
 Ends = tuple[Fraction, Fraction]
-_TEXTS = ("model", "forms", "functions", "flight", "search")
+_LEMMAS = ("forms", "functions", "flight", "legs", "search", "shells", "tactics")
 _THINNEST_MARGIN = 1e-12  # Of the orbit's size, for each radian flown. Coq computes in doubles.
+_WIDEST_POLYNOMIAL = 0.5  # In radians. A polynomial in a wider range has too many terms.
 
 
 def coq_text(certificate: Mapping[str, Any]) -> str:
-    """The whole file, for a certificate in scope that the checker has accepted."""
+    """The whole file, for a certificate in scope that the checker has accepted.
+
+    The statement comes before the proof's imports and notations, so none can change its meaning.
+    """
     theorem = _Theorem(certificate)
-    folder = files("interval_orbits.coq") / "text"
-    library = "".join((folder / f"{name}.v").read_text(encoding="ascii") for name in _TEXTS)
-    return library + "\n".join([*theorem.lemma(), *theorem.lines()]) + "\n"
+    lemmas = "".join(map(_text, _LEMMAS))
+    lines = [_text("model"), *theorem.statement(), lemmas, *theorem.lemma(), *theorem.lines()]
+    return "\n".join(lines) + "\n"
+
+
+def _text(name: str) -> str:
+    return (files("interval_orbits.coq") / "text" / f"{name}.v").read_text(encoding="ascii")
 
 
 def _ends(stated: list[str]) -> Ends:
@@ -44,10 +52,13 @@ class _Theorem:
         self.beyond = ("within" in claim) != (self.verdict == "safe")
         self.satellites = Satellites(problem, float(max(map(abs, self.window))))
         self.inputs = self.satellites.inputs
-        self.variables = " ".join(x.name for x in self.inputs.values())
-        lo, hi = self.proof["distance_km"]
-        if not self.sometime and hi is not None:
-            self._require_margin(max(abs(x - distance) for x in (lo, hi)))
+        self.symbols = ["t", *(x.name for x in self.inputs.values())]
+        at_start = Satellites(problem, 0.0).inputs.values()
+        self.wide = {x.name for x in at_start if x.angle * (x.hi - x.lo) > _WIDEST_POLYNOMIAL}
+        if not self.sometime:
+            # No margin is wider than the witness's, and an UNSAFE proof has no other.
+            witnessed = self.proof["distance_km"][0 if "within" in claim else 1]
+            self._require_margin(abs(float(Fraction(witnessed) - distance)))
 
     def _require_margin(self, margin: float) -> None:
         if margin < _THINNEST_MARGIN * self.satellites.size * self.satellites.drift:
@@ -56,49 +67,67 @@ class _Theorem:
                 "since Coq computes in double precision"
             )
 
-    def _statement(self, indent: str) -> str:
+    def _distance(self) -> str:
         satellites, limit = self.satellites, self.limit.real
         lines = [f"distance_is {satellites.mu.real}"]
         for name, orbit, burns in zip(self.names, satellites.orbits, satellites.burns, strict=True):
-            listed = f";\n{indent}    ".join(x.real[1:-1] for x in burns)
+            listed = ";\n      ".join(x.real[1:-1] for x in burns)
             lines += [f"  {comment(name)}", f"  ({orbit.real[1:-1]},", f"   [{listed}])"]
         lines.append(f"  t (fun d => {f'{limit} < d' if self.beyond else f'd <= {limit}'})")
-        return "\n".join(indent + line for line in lines)
+        return "\n".join("  " + line for line in lines)
+
+    def statement(self) -> Iterator[str]:
+        safe = self.verdict == "safe"
+        ranges = [(x.name, x.lo, x.hi) for x in self.inputs.values()]
+        yield f"(** * What the theorem {self.verdict} states, in the problem's own numbers. *)\n"
+        yield "Definition statement : Prop :="
+        yield from _quantified("t", [("t", *self.window)], every=safe != self.sometime)
+        yield from _quantified(" ".join(self.symbols[1:]), ranges, every=safe)
+        yield self._distance() + "."
 
     def lemma(self) -> Iterator[str]:
-        """That the search, if it succeeds on some ranges, proves the claim on them."""
+        """That the shells or the search, if they succeed on some ranges, prove the claim there."""
         satellites, inputs = self.satellites, self.inputs.values()
-        names = ["t", *(x.name for x in inputs)]
-        yield "\n(** ** This problem, on forms. *)\n\nDefinition compute eps inputs :="
-        yield from (f"  let {x} := hd zero inputs in let inputs := tl inputs in" for x in names)
-        yield f"  separations eps {satellites.mu.form}"
-        for orbit, burns in zip(satellites.orbits, satellites.burns, strict=True):
-            yield f"    ({orbit.form}, [{'; '.join(x.form for x in burns)}])"
-        yield "    t."
+        listed = f"[{'; '.join(self.symbols)}]"
         angles = "; ".join(x.hex() for x in (satellites.rate, *(x.angle for x in inputs)))
         clocks = "; ".join(f"{x:g}" for x in (1, *(x.clock for x in inputs)))
-        search = f"compute [{angles}]%float [{clocks}]%float {str(self.beyond).lower()}"
-        yield f"Definition verified := succeeds {search} {self.limit.form}."
-        yield f"Lemma on_ranges ranges {' '.join(names)} :"
-        yield f"  Forall2 inside ranges [{'; '.join(names)}] -> verified ranges = true ->"
-        yield self._statement("  ") + "."
+        side = str(self.beyond).lower()
+        search = f"compute [{angles}]%float [{clocks}]%float {side} {self.limit.form}"
+        yield "(** ** This problem, on forms. *)\n\nDefinition compute eps inputs :="
+        yield from self._on_forms(f"separations eps {satellites.mu.form}", "t")
+        if self.beyond:
+            yield "Definition apart inputs := let eps := 0x1p-16%float in"
+            shells = " ".join([satellites.mu.form, *satellites.shells])
+            yield from self._on_forms(f"shells_apart eps {shells}", self.limit.form, self.wide)
+        shortcut = "if apart (balls ranges) then true else " if self.beyond else ""
+        yield f"Definition verified ranges := {shortcut}succeeds {search} ranges."
+        yield f"Lemma on_ranges ranges {' '.join(self.symbols)} :"
+        yield f"  Forall2 inside ranges {listed} -> verified ranges = true ->"
+        yield self._distance() + "."
         yield "Proof."
-        yield f"  apply (succeeds_ok {search} {self.limit.form} [{'; '.join(names)}])."
+        if self.beyond:
+            yield "  unfold verified. simple apply (shells_first apart)."
+            yield "  { intros s inputs H. each_input. unfold apart. cbv zeta."
+            yield "    simple apply (shells_apart_ok _ s); by_parts s. }"
+        yield f"  apply (succeeds_ok {search} {listed})."
         yield "  - intros eps s inputs H. each_input. unfold compute. cbv zeta. cbn [fst snd]."
-        yield "    simple apply separations_ok; encloses."
-        yield "  - intros s. encloses."
+        yield "    simple apply separations_ok; by_parts s."
+        yield "  - intros s. by_parts s."
         yield "Qed."
 
+    def _on_forms(self, function: str, last: str, flat: Container[str] = ()) -> Iterator[str]:
+        """A function of the two satellites. Of the inputs in `flat` it sees only the intervals."""
+        for name in self.symbols:
+            form = "flat (hd zero inputs)" if name in flat else "hd zero inputs"
+            yield f"  let {name} := {form} in let inputs := tl inputs in"
+        yield f"  {function}"
+        for orbit, burns in zip(self.satellites.orbits, self.satellites.burns, strict=True):
+            yield f"    ({orbit.form}, [{'; '.join(x.form for x in burns)}])"
+        yield f"    {last}."
+
     def lines(self) -> Iterator[str]:
-        safe = self.verdict == "safe"
-        time = _quantified("t", [("t", *self.window)], every=safe != self.sometime)
-        ranges = [(x.name, x.lo, x.hi) for x in self.inputs.values()]
-        yield "\n(** * The theorem, in the problem's own numbers. *)\n"
-        yield f"Theorem {self.verdict} :"
-        yield from [*time, *_quantified(self.variables, ranges, every=safe)]
-        yield self._statement("  ") + "."
-        yield "Proof."
-        yield from self._for_all() if safe else self._by_witnesses()
+        yield f"\nTheorem {self.verdict} : statement.\nProof.\n  unfold statement."
+        yield from self._for_all() if self.verdict == "safe" else self._by_witnesses()
         yield f"Qed.\nPrint Assumptions {self.verdict}."
 
     def _for_all(self) -> Iterator[str]:

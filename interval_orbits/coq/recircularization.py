@@ -6,11 +6,11 @@ left to compare is exact, so a claim on the very edge is proved too.
 
 import math
 from collections.abc import Iterator, Mapping
-from decimal import Context
 from fractions import Fraction
 from typing import Any
 
 from interval_orbits.coq.recircularization_rules import DECAY, INDUCTION, MODEL, SPEEDS
+from interval_orbits.coq.syntax import number
 
 Ends = tuple[Fraction, Fraction]
 _MOST_DOUBLINGS = 14
@@ -29,7 +29,7 @@ def coq_text(certificate: Mapping[str, Any]) -> str:
         "Open Scope R_scope.",
         "",
         "(** The model, in km and s. It, the claim and the theorem are all there is to read. *)",
-        *(f"Definition {name} := {_number(value)}." for name, value in x.items()),
+        *(f"Definition {name} := {number(value)}." for name, value in x.items()),
         MODEL,
         "(** The proof. *)" + SPEEDS + rules,
         f"Theorem {certificate['verdict']} : {theorem}.",
@@ -107,12 +107,4 @@ def _root(x: Fraction, digits: int) -> Ends:
 
 
 def _terms(*values: Fraction) -> str:
-    return " ".join(map(_number, values))
-
-
-def _number(x: Fraction) -> str:
-    """Exactly: as a decimal if it is a short one, and else as a quotient."""
-    decimal = Context(40).divide(x.numerator, x.denominator)
-    if Fraction(decimal) != x:
-        return f"({x.numerator} / {x.denominator})"
-    return f"({decimal:f})" if x < 0 else f"{decimal:f}"
+    return " ".join(map(number, values))

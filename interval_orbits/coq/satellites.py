@@ -63,10 +63,13 @@ class Satellites:
         self.drift = 1 + 3 * self.rate * seconds
         self.mu = self._value("mu", problem["mu"], self.drift / self._mu)
         self.orbits: list[Term] = []
+        self.shells: list[str] = []  # For each first orbit, the interval that holds its radius.
         self.burns: list[list[Term]] = []
         for k, (stated, size) in enumerate(zip(problem["satellites"], sizes, strict=True), 1):
             per_speed = self.drift / math.sqrt(self._mu / size)
-            self.orbits.append(self._orbit(f"{k}.", stated, size, per_speed))
+            orbit, shell = self._orbit(f"{k}.", stated, size, per_speed)
+            self.orbits.append(orbit)
+            self.shells.append(shell)
             burns = enumerate(stated.get("burns", ()), 1)
             self.burns.append([self._burn(f"{k}.burn{j}.", x, per_speed) for j, x in burns])
 
@@ -95,12 +98,15 @@ class Satellites:
         parts = (self._value(f"{key}.{x}", y, angle) for x, y in zip("xyz", stated, strict=True))
         return _call("Vector", *parts, on_forms="Vector")
 
-    def _orbit(self, prefix: str, stated: Mapping[str, Any], size: float, per_speed: float) -> Term:
+    def _orbit(
+        self, prefix: str, stated: Mapping[str, Any], size: float, per_speed: float
+    ) -> tuple[Term, str]:
         start = constant(Fraction(0))
         if "position" in stated:
             r = self._vector(prefix + "position", stated["position"], self.drift / size)
             v = self._vector(prefix + "velocity", stated["velocity"], per_speed)
-            return _call("of_state", self.mu, start, r, v)
+            orbit = _call("of_state", self.mu, start, r, v)
+            return orbit, f"(state_shell eps {self.mu.form} {orbit.form})"
 
         def value(key: str, angle: float = 1.0) -> Term:
             return self._value(prefix + key, stated[key], angle)
@@ -113,7 +119,8 @@ class Satellites:
         if key != "a":
             a = _call("a_of_p", a, e) if key == "p" else _call("a_of_period", self.mu, a)
         function, anomaly = ("of_true", "nu") if "nu" in stated else ("of_mean", "mean_anomaly")
-        return _call(function, self.mu, start, a, e, *map(value, ("i", "raan", "argp", anomaly)))
+        orbit = _call(function, self.mu, start, a, e, *map(value, ("i", "raan", "argp", anomaly)))
+        return orbit, f"(shell eps {self.mu.form} {a.form} {e.form})"
 
     def _burn(self, prefix: str, stated: Mapping[str, Any], per_speed: float) -> Term:
         time = self._value(prefix + "time", stated["time"], self.rate, clock=1.0)

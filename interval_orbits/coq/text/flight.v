@@ -41,25 +41,11 @@ Definition a_of_period' mu period := cube_root eps (mu * (period * period) / (wh
 Definition from_rtn' r v d := let H := cross' r v in
   let U := times' (one / norm' r) r in let W := times' (one / norm' H) H in
   plus' (times' (X d) U) (plus' (times' (Y d) (cross' W U)) (times' (Z d) W)).
-Definition after' mu o b := let w := swept o (moment b) in let r := place o w in let v := velocity o w in
-  of_state' mu (moment b) r (plus' v (if frame b then delta_v b else from_rtn' r v (delta_v b))).
+Definition burnt o b := let w := swept o (moment b) in let r := place o w in let v := velocity o w in
+  (r, plus' v (if frame b then delta_v b else from_rtn' r v (delta_v b))).
+Definition after' mu o b := let rv := burnt o b in of_state' mu (moment b) (fst rv) (snd rv).
 Definition is_elliptic o :=
   (above_zero (rate o) && above_zero (one - (ecos o * ecos o + esin o * esin o)))%bool.
-
-(* The orbits on which a satellite may be at t, if all of its orbits are seen to be ellipses. *)
-Fixpoint legs mu o burns t := if is_elliptic o then match burns with
-  | [] => Some [o]
-  | b :: later => match legs mu (after' mu o b) later t with
-    | None => None
-    | Some os => Some (if above_zero (moment b - t) then [o]
-                       else if above_zero (t - moment b) then os else o :: os) end
-  end else None.
-Definition difference p q := plus' p (times' (whole (-1)) q).
-Definition separations mu first second t :=
-  match legs mu (fst first) (snd first) t, legs mu (fst second) (snd second) t with
-  | Some os, Some os' => let places := map (fun o => place o (swept o t)) in
-    map (fun pq => difference (fst pq) (snd pq)) (list_prod (places os) (places os'))
-  | _, _ => [] end.
 End Flight.
 
 Definition holds3 s f v := holds s (X f) (X v) /\ holds s (Y f) (Y v) /\ holds s (Z f) (Z v).
@@ -119,54 +105,20 @@ Proof.
   intros (? & ? & ? & ? & ? & ?) T. unfold place, velocity, swept, state. cbv zeta. cbn [fst snd].
   split; encloses.
 Qed.
-Lemma after_ok mu' o' b' mu o b : holds s mu' mu -> orbit_holds s o' o -> burn_holds s b' b ->
-  orbit_holds s (after' eps mu' o' b') (after mu o b).
+Lemma burnt_ok o' b' mu o b : orbit_holds s o' o -> burn_holds s b' b ->
+  holds3 s (fst (burnt eps o' b')) (r0 (after mu o b)) /\ holds3 s (snd (burnt eps o' b')) (v0 (after mu o b)).
 Proof.
-  intros M O (T & A & D). destruct (state_ok _ _ _ _ O T). unfold after', after. cbv zeta. rewrite A.
-  apply of_state_ok; [assumption ..|]. destruct (frame b); [encloses|].
+  intros O (T & A & D). destruct (state_ok _ _ _ _ O T). unfold burnt, after, of_state, through. cbv zeta.
+  cbn [fst snd r0 v0]. rewrite A. split; [assumption|]. destruct (frame b); [encloses|].
   pose proof D as (? & ? & ?). unfold from_rtn', from_rtn. cbv zeta. encloses.
 Qed.
+Lemma after_ok mu' o' b' mu o b : holds s mu' mu -> orbit_holds s o' o -> burn_holds s b' b ->
+  orbit_holds s (after' eps mu' o' b') (after mu o b).
+Proof. intros M O B. destruct (burnt_ok _ _ mu _ _ O B) as [P V]. exact (of_state_ok _ _ _ _ _ _ _ _ M (proj1 B) P V). Qed.
 Lemma is_elliptic_ok o' o : orbit_holds s o' o -> is_elliptic eps o' = true -> elliptic o.
 Proof.
   intros (? & ? & ? & ? & ? & ?) E. apply andb_prop in E. destruct E as [N E].
   split; [now apply (above_zero_ok s _ _ N)|]. apply Rminus_gt_0_lt, (above_zero_ok s _ _ E). encloses.
 Qed.
-Lemma legs_ok mu' t' mu t bs' bs : holds s mu' mu -> holds s t' t -> Forall2 (burn_holds s) bs' bs ->
-  forall o' o os, orbit_holds s o' o -> legs eps mu' o' bs' t' = Some os -> ellipses mu o bs /\
-  exists leg' leg, In leg' os /\ orbit_holds s leg' leg /\ position mu o bs t = fst (state leg t).
-Proof.
-  intros M T. induction 1 as [|b' b bs' bs B _ IH]; intros o' o os O; cbn [legs ellipses position];
-    (destruct is_elliptic eqn:E; [apply (is_elliptic_ok _ _ O) in E | discriminate]).
-  - intros [= <-]. split; [tauto|]. exists o', o. simpl In. tauto.
-  - specialize (IH (after' eps mu' o' b') (after mu o b)). destruct legs as [later|]; [|discriminate].
-    destruct (IH later (after_ok _ _ _ _ _ _ M O B) eq_refl) as (Es & leg' & leg & L). destruct B as [B _].
-    pose proof (fun P => above_zero_ok s _ _ P (sub_ok _ _ _ _ _ B T)) as Before.
-    pose proof (fun P => above_zero_ok s _ _ P (sub_ok _ _ _ _ _ T B)) as After.
-    destruct above_zero; [specialize (Before eq_refl) | destruct above_zero; [specialize (After eq_refl)|]];
-      intros [= <-]; (split; [tauto|]); destruct Rlt_dec; try (exfalso; lra);
-      [exists o', o | exists leg', leg | exists o', o | exists leg', leg]; simpl In; tauto.
-Qed.
-
-Opaque legs place swept.
-
-(* Nothing is known, or else [Fit] is true and the separation d is in one of the forms. *)
-Definition known (Fit : Prop) d ds := ds = [] \/ Fit /\ exists f, In f ds /\ holds3 s f d.
-Lemma separations_ok mu' t' o1' o2' b1' b2' mu t o1 o2 b1 b2 : holds s mu' mu -> holds s t' t ->
-  orbit_holds s o1' o1 -> orbit_holds s o2' o2 ->
-  Forall2 (burn_holds s) b1' b1 -> Forall2 (burn_holds s) b2' b2 ->
-  known (ellipses mu o1 b1 /\ ellipses mu o2 b2)
-    (plus (position mu o1 b1 t) (times (-1) (position mu o2 b2 t)))
-    (separations eps mu' (o1', b1') (o2', b2') t').
-Proof.
-  intros M T O1 O2 B1 B2. unfold separations. cbn [fst snd].
-  destruct (legs eps mu' o1') eqn:L1; [|now left]. destruct (legs eps mu' o2') eqn:L2; [right | now left].
-  destruct (legs_ok _ _ _ _ _ _ M T B1 _ _ _ O1 L1) as (E1 & f & p & In1 & P & ->).
-  destruct (legs_ok _ _ _ _ _ _ M T B2 _ _ _ O2 L2) as (E2 & g & q & In2 & Q & ->).
-  split; [tauto|]. set (at_t o := place eps o (swept eps o t')). exists (difference eps (at_t f) (at_t g)). split.
-  - apply (in_map (fun pq => difference eps (fst pq) (snd pq)) _ (at_t f, at_t g)).
-    apply in_prod; now apply (in_map at_t).
-  - apply plus_ok; [|apply times_ok; [apply whole_ok|]]; now apply state_ok.
-Qed.
 End Enclosures.
-#[local] Hint Resolve times_ok dot_ok norm_ok deg_ok a_of_p_ok a_of_period_ok of_state_ok of_true_ok
-  of_mean_ok : encloses.
+#[local] Hint Resolve dot_ok norm_ok : encloses.

@@ -77,7 +77,7 @@ Fixpoint sift least f := match f with
     if small least (range q) then (lift p', I.add bits e (spread (range q)))
     else let (q', e') := sift least q in (node p' q', I.add bits e (spread e')) end.
 Definition trim least f := match f with Leaf _ => f | _ => let (g, e) := sift least f in offset e g end.
-Definition multiply least f g := trim least (product 200 least f g).
+Definition multiply least f g := trim least (product 1000 least f g).
 (* Any form, narrowed to one polynomial: this is how a guess enters a proof. *)
 Fixpoint thin f := match f with Leaf c => Leaf (point (middle c)) | Node _ p q => node (thin p) (thin q) end.
 

@@ -4,7 +4,7 @@ From Interval Require Tactic Xreal Interval Primitive_ops Float_full.
 Import ListNotations.
 Open Scope R_scope.
 
-(** * The model, in km, s and rad. It and the theorem at the end are all there is to read. *)
+(** * The model, in km, s and rad. It and the statement that follows are all there is to read. *)
 
 Record vector T := Vector { X : T; Y : T; Z : T }.
 Arguments Vector {T}. Arguments X {T}. Arguments Y {T}. Arguments Z {T}.

@@ -61,8 +61,12 @@ Definition choose angles clocks beyond D (depth : nat) e inputs (ds open : list 
   let compute eps := Compute (Effort (if eps <? finest then finest else eps) true infinity) in
   let ceiling := angle * angle / 64 in
   match open with
-  | [] => if (fresh e || (1.25 <? angle))%bool then Halve wide false (anew (share e))
-          else compute (if ceiling <? share e then ceiling else share e)
+  | [] => if 1.25 <? angle then Halve wide false (anew (share e))
+    else if negb (fresh e) then compute (if ceiling <? share e then ceiling else share e)
+    else (* Some orbit is not seen to be an ellipse. The time, which is the first input, has no part in that. *)
+      let (j, other) := widest (0 :: tl angles) inputs in
+      if ((finest <? share e) && (other * other * other <? 64 * share e))%bool then compute (share e / 32)
+      else Halve j false (anew (share e))
   | d :: _ =>
     let g := margin beyond (share e) D d in let single := Nat.eqb (length ds) 1 in
     let lost := doubt g in let broken := is_broken beyond D d g in
@@ -135,12 +139,11 @@ Proof.
   induction 1; constructor; [now apply lift_ok | assumption].
 Qed.
 Ltac is_inside := unfold inside, Q2R; cbn [fst snd Qnum Qden]; lra.
-#[local] Hint Extern 0 (holds _ (number _ _) _) => apply number_ok; is_inside : encloses.
 
 Section Search.
 Variables (compute : float -> list form -> list (vector form)) (angles clocks : list float).
 Variables (beyond : bool) (limit : form).
-Definition half3 side j d := Vector (half side j (X d)) (half side j (Y d)) (half side j (Z d)).
+Definition half3 side j := each (half side j).
 Fixpoint search depth e inputs ds := match depth with O => false | S depth =>
   let open := filter (fun d => negb (passes beyond (share e) limit d)) ds in
   if match ds, open with _ :: _, [] => true | _, _ => false end then true else
@@ -184,11 +187,3 @@ Proof.
   clear - B. induction B; constructor; [now apply trim_ok | assumption].
 Qed.
 End Search.
-
-Lemma next_input s inputs x xs : Forall2 (holds s) inputs (x :: xs) ->
-  holds s (hd zero inputs) x /\ Forall2 (holds s) (tl inputs) xs.
-Proof. now inversion 1. Qed.
-Ltac each_input := repeat match goal with H : Forall2 _ _ (_ :: _) |- _ => apply next_input in H; destruct H end.
-Opaque of_state' of_true' of_mean' a_of_p' a_of_period' deg' times' number separations.
-Ltac all_inside := repeat (apply Forall2_cons; [is_inside|]); apply Forall2_nil.
-Ltac by_search := vm_cast_no_check (eq_refl true).
