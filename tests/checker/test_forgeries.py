@@ -1,6 +1,7 @@
 """Every forgery is refused, and every test in the checker is needed to refuse one."""
 
 from collections import defaultdict
+from functools import cache
 
 import pytest
 from support import forging
@@ -19,17 +20,23 @@ def test_every_kind_has_a_genuine_certificate():
     assert {case.make()["problem"]["kind"] for case in GENUINE} == set(KINDS)
 
 
+@cache
+def tried(case):
+    """A forgery's file, why it is refused, and where."""
+    certificate = forging.encoded(case.make())
+    return certificate, *forging.reason_and_site(certificate)
+
+
 @pytest.mark.parametrize("case", FORGED, ids=lambda case: case.name)
 def test_a_forgery_is_refused_for_its_fault(case):
-    assert case.reason in (forging.refusal(case.make()) or "accepted")
+    assert case.reason in (tried(case)[1] or "accepted")
 
 
 @pytest.fixture(scope="module")
 def stopped_by():
     found = defaultdict(list)
-    for case in FORGED:
-        certificate = forging.encoded(case.make())
-        found[forging.refusing_site(certificate)].append(certificate)
+    for certificate, _, site in map(tried, FORGED):
+        found[site].append(certificate)
     return found
 
 

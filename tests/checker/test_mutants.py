@@ -8,7 +8,8 @@ import sys
 from fractions import Fraction
 
 import pytest
-from support.forging import at, cases, changed, encoded, places, refusal
+from support.confirming import assert_true
+from support.forging import at, cases, encoded, places, refusal
 
 from interval_orbits.checker import Malformed, check, loads
 
@@ -35,12 +36,18 @@ def has_free_names(path):
 
 @each_genuine
 def test_nonsense_and_unknown_keys_are_refused_anywhere(case):
-    certificate, rng = case.make(), random.Random(case.name)
-    for path, value in one_of_each_place(certificate):
+    certificate, rng = loads(encoded(case.make())), random.Random(case.name)
+    for path, value in [*one_of_each_place(certificate)]:
         wrong = rng.choice([x for x in NEVER_VALID if x is not value])
-        assert refusal(changed(certificate, path, wrong)), (path, wrong)
+        parent = at(certificate, path[:-1])
+        parent[path[-1]] = wrong
+        assert refusal(certificate), (path, wrong)
+        parent[path[-1]] = value
         if isinstance(value, dict) and not has_free_names(path):
-            assert refusal(changed(certificate, (*path, "note"), "0")), path
+            value["note"] = "0"
+            assert refusal(certificate), path
+            del value["note"]
+    assert refusal(certificate) is None
 
 
 def mutate(certificate, rng):
@@ -63,6 +70,7 @@ def mutate(certificate, rng):
 @each_genuine
 def test_a_mutant_is_refused_or_true(case):
     original, rng, outcomes = encoded(case.make()), random.Random(case.name), set()
+    confirmed = set()  # A change to a hint often leaves the same claim with the same figures.
     for _ in range(120):
         mutant = loads(original)
         for _ in range(rng.choice((1, 1, 2))):
@@ -72,6 +80,7 @@ def test_a_mutant_is_refused_or_true(case):
         except Malformed:
             continue
         outcomes.add(report.valid)
-        if report.valid:
-            sys.modules[case.module].assert_true(mutant, report)
+        if report.valid and (said := repr((mutant["problem"], report))) not in confirmed:
+            confirmed.add(said)
+            getattr(sys.modules[case.module], "assert_true", assert_true)(mutant, report)
     assert outcomes == {True, False}

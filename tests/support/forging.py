@@ -11,9 +11,9 @@ To cover a new rule, add a module to tests/checker/KIND/forgeries/. It is found 
         certificate["proof"]["cover"].pop()
         return certificate               # Or the bytes of a file.
 
-    def assert_true(certificate, report): ...       # Simulate a mutant that the checker accepted.
-
-tests/checker/encounter/certificates.py builds two-satellite certificates, with their `assert_true`.
+A mutant that the checker accepts goes before the second opinion, unless its module has an
+`assert_true(certificate, report)` of its own. tests/checker/encounter/certificates.py builds
+two-satellite certificates.
 
 Every `require(...)` and `raise` in the checker then needs a forgery that it alone stops: without it
 the forgery is accepted, or the checker crashes. If later tests stop all the same certificates, so
@@ -143,21 +143,23 @@ def sites():
     return found
 
 
-def refusing_site(certificate):
-    """The site that stops a certificate, or None."""
+def reason_and_site(certificate):
+    """The `refusal` of a certificate, and the site that stops it or None."""
     lines = []
 
     def record(error, *arguments):
+        error.args = arguments
         frame = sys._getframe(1)
         frame = frame.f_back if frame.f_code is require.__code__ else frame
         lines.append((Path(frame.f_code.co_filename), frame.f_lineno))
 
     with patch.object(Invalid, "__init__", record), patch.object(Malformed, "__init__", record):
-        refusal(certificate)
+        reason = refusal(certificate)
     if not lines:
-        return None
+        return reason, None
     path, line = lines[-1]
-    return next((s for s in sites() if s.path == path and s.first <= line <= s.last), None)
+    there = (s for s in sites() if s.first <= line <= s.last and s.path == path)
+    return reason, next(there, None)
 
 
 def _functions(code):

@@ -15,10 +15,7 @@ from interval_orbits.common.search_options import Options
 
 @pytest.mark.parametrize("name", models.MODELS)
 def test_a_sound_model_is_proved(name):
-    certificate = models.certificate(name)
-    report = checker.check(certificate)
-    assert report.verdict == "sound"
-    models.assert_true(certificate, report)
+    assert checker.check(models.certificate(name)).verdict == "sound"
 
 
 @pytest.mark.parametrize("fault", models.FAULTS)

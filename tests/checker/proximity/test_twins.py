@@ -1,9 +1,9 @@
-"""Each forgery's honest twin is accepted, and the simulator agrees with it."""
+"""Each forgery's honest twin is accepted, and the second opinion agrees with it."""
 
 import pytest
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.twins import TWINS
 from support import forging
+from support.confirming import assert_true
 
 from interval_orbits.checker import check
 

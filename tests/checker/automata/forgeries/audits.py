@@ -1,6 +1,6 @@
 """Both verdicts on models, and forgeries of their proofs."""
 
-from checker.automata.hand_made_models import FAULTS, MODELS, assert_true, certificate  # noqa: F401
+from checker.automata.hand_made_models import FAULTS, MODELS, certificate
 from support.forging import at, changed, forgery, genuine
 
 TREES, FINDING = ("proof", "cover", 0, 2), ("proof", "findings", 0)

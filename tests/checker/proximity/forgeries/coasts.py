@@ -1,12 +1,9 @@
 """Free flight in closed form."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, STEPS, UNCLEAR, certificate
 from checker.proximity.stating import claim, mode, stated, statement
 from checker.proximity.twins import twins
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 
 def drift(never, seconds=600, push=None, **start):

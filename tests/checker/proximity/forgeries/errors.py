@@ -1,12 +1,9 @@
 """Errors, limits, regimes and a third axis: in the statement, in covers and in witnesses."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, STEPS, UNCLEAR, certificate, regulated
 from checker.proximity.stating import claim, mode, stated, statement, transition
 from checker.proximity.twins import twins
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 SPRING = [["-2", "0", "0", "0"], ["0"] * 4]
 OWN_LINES, NO_LINES = [[1.0, 0.0]] * 2, [[0.0, 0.0]] * 2

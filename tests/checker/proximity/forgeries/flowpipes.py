@@ -4,15 +4,12 @@ import copy
 from functools import cache
 
 import numpy as np
-from checker.proximity.confirm_reports import assert_true
 from checker.proximity.stating import conditions, mode, statement, transition
 from proximity.simulator import Chaser
 from support.forging import changed, forgery, genuine
 
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prove import prove_statement
-
-__all__ = ["assert_true"]
 
 STEPS, UNCLEAR = ("proof", "covers", 0, "steps"), "not proved clear"
 FIRST, SECOND = [[0, 1.0]], [[1, 1.0]]

@@ -1,14 +1,11 @@
 """Claims that a goal is met: covers for them, and witnesses against."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, UNCLEAR, certificate
 from checker.proximity.forgeries.jumps import JUMP, TO_THE_BURN, burn
 from checker.proximity.forgeries.progress import EDGE, PROGRESS
 from checker.proximity.stating import claim, conditions, mode, stated, statement, transition
 from checker.proximity.twins import twins
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 FLOW, MET, END = ["flow", "4", [], []], ["met", ["met", [None]]], ["end", FIRST]
 WATCH = ["watch", 0, ["exclude", [[1, 1.0]]]]

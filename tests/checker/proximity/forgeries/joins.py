@@ -1,12 +1,9 @@
 """Bundles that are parked, and joined into one."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import AXES, FIRST, SECOND, STEPS, UNCLEAR, certificate
 from checker.proximity.stating import claim, mode, statement, transition
 from checker.proximity.twins import twins
 from support.forging import changed
-
-__all__ = ["assert_true"]
 
 RESUME = ["resume", 0, [0] * 7, AXES]
 

@@ -1,13 +1,10 @@
 """Impulses and the clock tau: in covers, witnesses, returns, progress and stops."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, SECOND, UNCLEAR, border, certificate
 from checker.proximity.forgeries.progress import EDGE, PROGRESS
 from checker.proximity.stating import claim, conditions, mode, statement, transition
 from checker.proximity.twins import twins
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 JUMP, END = ["jump"], ["end", FIRST]
 TO_THE_BURN = [["switch", 0, [EDGE, EDGE, None]]]

@@ -4,10 +4,10 @@ import copy
 from functools import cache
 
 import numpy as np
-from checker.proximity import confirm_reports
 from checker.proximity.forgeries.flowpipes import FIRST, certificate, over_the_border
 from checker.proximity.stating import conditions, mode, statement, transition
-from proximity.simulator import Chaser, number, slack
+from proximity.simulator import STATE, Chaser, number, slack
+from support import confirming
 from support.forging import changed, forgery, genuine
 
 from interval_orbits.common.search_options import Options
@@ -49,7 +49,8 @@ def lasts(chaser, name, state, switches=6):
 
 
 def assert_true(certificate, report):
-    confirm_reports.assert_true(certificate, report)
+    """The second opinion leaves a guard on the very edge of an invariant undecided."""
+    confirming.assert_true(certificate, report)
     problem = certificate["problem"]
     chaser, initial = Chaser(problem), problem["initial"]
     if report.details["progress"] == "proved":
@@ -57,11 +58,9 @@ def assert_true(certificate, report):
         for end in (0, 1):
             start = np.divide([number(initial[x][end]) for x in ("x", "y", "vx", "vy")], scales)
             assert lasts(chaser, initial["mode"], [*start, 0, 0])
-    if "stop" in report.details:
-        name, state = confirm_reports.replay(chaser, certificate["proof"]["stop"])
-        assert not lasts(chaser, name, state)
-        lo, hi = report.details["stop"]["state"]["t"]
-        assert lo - 1e-5 <= leave(chaser, name, state)[4] <= hi + 1e-5
+    if stop := report.details.get("stop"):
+        state = [np.mean(stop["state"][x]) for x in (*STATE, "fuel")]
+        assert not lasts(chaser, stop["mode"], state)
 
 
 def gate(condition, way):

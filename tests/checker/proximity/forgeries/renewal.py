@@ -1,13 +1,10 @@
 """Gains that are renewed from the state, and the goal of arrival."""
 
 import numpy as np
-from checker.proximity.confirm_reports import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, SECOND, STEPS, UNCLEAR, border, certificate
 from checker.proximity.stating import conditions, mode, statement, transition
 from proximity.simulator import Chaser
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 WEIGHTS = ("problem", "modes", "steer", "sdlq")
 WITNESS = ("proof", "witnesses", "limit", "steps")

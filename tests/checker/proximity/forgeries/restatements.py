@@ -1,13 +1,10 @@
 """What a bundle must keep when it is described anew: its blur, its force and its jump."""
 
 import numpy as np
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.errors import SPRING, one_second, pushed
 from checker.proximity.forgeries.flowpipes import FIRST, SECOND, UNCLEAR, certificate
 from checker.proximity.stating import claim, mode, stated, statement, transition
 from checker.proximity.twins import twins
-
-__all__ = ["assert_true"]
 
 
 @twins(UNCLEAR, "x >= 0.56", "x >= 0.49")

@@ -1,11 +1,8 @@
 """Tangents below the squares and lengths that an inequality subtracts."""
 
-from checker.proximity.confirm_flown import assert_true
 from checker.proximity.forgeries.flowpipes import FIRST, UNCLEAR, certificate
 from checker.proximity.stating import mode, statement
 from checker.proximity.twins import twins
-
-__all__ = ["assert_true"]
 
 RHO, SQUARE = ["name", "rho"], ["^", ["name", "y"], "2"]
 

@@ -1,11 +1,8 @@
 """Witnesses of proximity problems."""
 
-from checker.proximity.confirm_reports import assert_true
 from checker.proximity.forgeries.flowpipes import AXES, border, certificate
 from checker.proximity.stating import conditions
 from support.forging import changed, forgery, genuine
-
-__all__ = ["assert_true"]
 
 CROSS, UNBROKEN = ["cross", "3", 0, 0], "not proved to break"
 

@@ -4,9 +4,6 @@ from recircularization.sample_problems import upkeep
 from support.forging import changed, forgery, genuine
 
 from interval_orbits import prove
-from interval_orbits.api.statement import from_statement
-from interval_orbits.second_opinion.opinion import Conclusion
-from interval_orbits.second_opinion.recircularization import review
 
 WITNESS = ("proof", "witness")
 OVERSPEED = {"bound": "0.1", "drag": "1 m/s", "error": "380 m/s"}
@@ -94,8 +91,3 @@ def early_burn():
 @forgery("keeps the bound")
 def moved_to_a_safe_problem():
     return {**unsafe(), "problem": prove(upkeep("6.52e-5")).certificate["problem"]}
-
-
-def assert_true(certificate, report):
-    conclusion = Conclusion(report.verdict, certificate["proof"], None, report.details)
-    review(from_statement(certificate["problem"]), conclusion)
