@@ -7,9 +7,9 @@ depends on these words.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
+from interval_orbits.checker.core.report import quoted
 from interval_orbits.checker.verify import KINDS
 
 
@@ -51,6 +51,14 @@ class Brief:
         return [f"Next: {text}" for text in self.advice]
 
 
+def title_lines(statement: dict[str, Any]) -> list[str]:
+    return [f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def reason_and_advice(facts: Facts) -> tuple[list[str], list[str]]:
     """Why a verdict is unknown, and the last sentence of that if it says what would help."""
     if not (text := facts.after("Verdict: UNKNOWN. ")):
@@ -66,6 +74,6 @@ def brief_of(facts: Facts) -> Brief:
     brief = None
     if facts.statement is not None:
         name = f"interval_orbits.{KINDS[facts.statement['kind']]}.brief"
-        brief = import_module(name).brief(facts) if find_spec(name) else None
+        brief = import_module(name).brief(facts)
     brief = brief or Brief(facts.verdict.upper(), facts.lines)
     return replace(brief, warnings=brief.warnings or facts.warnings)

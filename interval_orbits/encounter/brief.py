@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.common import sizes
-from interval_orbits.common.brief import Brief, Facts, reason_and_advice
+from interval_orbits.common.brief import Brief, Facts, reason_and_advice, title_lines
 from interval_orbits.common.sizes import DOWN, LENGTH, NEAREST, SPEED, TIME, UP, rounded
 from interval_orbits.encounter.brief_message import with_message
 from interval_orbits.encounter.brief_model import (
@@ -14,7 +14,6 @@ from interval_orbits.encounter.brief_model import (
     limits_of_model,
     marks_of_model,
     model_words,
-    title_lines,
 )
 
 _MILLIMETRE = Fraction(1, 10**6)  # A closer pass than this is not told from a hit.

@@ -19,10 +19,6 @@ _GRAVITY = {
 _READING = " " * 6  # How the full report indents the reading of a burn.
 
 
-def title_lines(statement: dict[str, Any]) -> list[str]:
-    return [f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []
-
-
 def both_names(statement: dict[str, Any]) -> str:
     return " and ".join(quoted(x["name"], 40) for x in statement["satellites"])
 

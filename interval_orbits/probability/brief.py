@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from interval_orbits.common.brief import Brief, Facts, reason_and_advice
+from interval_orbits.common.brief import Brief, Facts, capital, reason_and_advice, title_lines
 from interval_orbits.common.sizes import DOWN, LENGTH, PROBABILITY, UP, compared, enclosure, stated
 from interval_orbits.encounter.brief_message import (
     NEGLIGIBLE,
@@ -18,7 +18,6 @@ from interval_orbits.encounter.brief_model import (
     burns_of,
     limits_of_model,
     model_words,
-    title_lines,
 )
 
 _PLANE = (
@@ -46,7 +45,7 @@ def brief(facts: Facts) -> Brief:
     return Brief(
         f"{facts.verdict.upper()}: {headline} (claimed: below {claimed})",
         claim=_claim_lines(statement, claimed),
-        notes=[*notes, *(x[0].upper() + x[1:] for x in own_probability(facts))],
+        notes=[*notes, *map(capital, own_probability(facts))],
         advice=advice,
         marks=[*([no_plane_mark(facts)] if doubted else []), *differs_mark(facts)],
         margin=float(limit) / max(hi, float(NEGLIGIBLE)),

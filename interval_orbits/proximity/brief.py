@@ -7,7 +7,7 @@ from interval_orbits.checker.proximity.statement import claim_key
 from interval_orbits.checker.proximity.wording.problem import condition_texts
 from interval_orbits.checker.proximity.wording.progress import TO_ARRIVAL
 from interval_orbits.common import sizes
-from interval_orbits.common.brief import Brief, Facts
+from interval_orbits.common.brief import Brief, Facts, capital, title_lines
 from interval_orbits.common.sizes import ACCELERATION, DOWN, LENGTH, SPEED, TIME, UP, rounded
 from interval_orbits.proximity.brief_units import Bare
 
@@ -24,13 +24,12 @@ def brief(facts: Facts) -> Brief | None:
     if statement is None or found is None:
         return None
     bare = Bare.of(statement)
-    title = [f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []
     headline, figure = _headline(facts, statement, bare)
     return Brief(
         headline,
         claim=[
             *(_claim_line(name, facts, statement, bare) for name in statement["claims"]),
-            *title,
+            *title_lines(statement),
             f"Model: {model_words(statement, bare)}",
             f"Start: {_start(statement['initial'])}",
         ],
@@ -103,7 +102,7 @@ def _claim_line(name: str, facts: Facts, statement: dict[str, Any], bare: Bare) 
     if found["verdict"] == "unsafe":
         outcome = f"UNSAFE: {said}. {_broken(found['witness'], bare)}"
     elif found["verdict"] == "unknown":
-        outcome = f"UNKNOWN: {said}. {_capital(_reason(name, facts)[0])}"
+        outcome = f"UNKNOWN: {said}. {capital(_reason(name, facts)[0])}"
     elif found.get("vacuous"):
         outcome = f"SAFE only because its modes are never reached: {said}"
     elif "met_by_s" in found:
@@ -114,10 +113,6 @@ def _claim_line(name: str, facts: Facts, statement: dict[str, Any], bare: Bare) 
         margin = (" or " if key == "never" else " and ").join(_least(_margins(claim, found), bare))
         outcome = f"SAFE by at least {margin}: {said}"
     return f"Claim {quoted(name)} is {outcome}"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _reason(name: str, facts: Facts) -> tuple[str, str]:

@@ -2,9 +2,8 @@
 
 from fractions import Fraction
 
-from interval_orbits.checker.core.report import quoted
 from interval_orbits.common import sizes
-from interval_orbits.common.brief import Brief, Facts
+from interval_orbits.common.brief import Brief, Facts, title_lines
 from interval_orbits.common.sizes import DOWN, LENGTH, PLAIN, SPEED, UP, rounded, stated
 
 
@@ -37,7 +36,7 @@ def brief(facts: Facts) -> Brief | None:
             ]
     radius, loss = statement["radius"], sizes.stated_range(drag[0], drag[1], SPEED)
     claim = [
-        *([f"Problem: {quoted(statement['title'])}"] if statement.get("title") else []),
+        *title_lines(statement),
         f"Claim: the eccentricity is at most {stated(bound, PLAIN)} for ever, from a circle of "
         f"radius {sizes.stated_range(radius[0], radius[1], LENGTH)}",
         f"Model: two-body motion. In each orbit, drag takes {loss} "

@@ -8,12 +8,12 @@ from interval_orbits.automata.audit.case import Case
 from interval_orbits.automata.audit.findings import Finding, Slack
 from interval_orbits.automata.audit.judging import Judgement
 from interval_orbits.automata.audit.report import (
-    WITNESS_NOTE,
     left_out,
     one_for_each_location,
     scope_lines,
     size_line,
 )
+from interval_orbits.automata.brief import SOUND, WITNESS_NOTE
 from interval_orbits.checker.automata.wording import WORDS
 from interval_orbits.common.brief import Brief
 from interval_orbits.common.sizes import DOWN, NEAREST, PLAIN, rounded
@@ -28,12 +28,12 @@ def audit_brief(
     notes, advice = [], []
     if verdict == "sound":
         scope = next(x for x in lines if x.startswith("Verdict: ")).removeprefix("Verdict: SOUND")
-        headline = f"SOUND: the model holds every true execution{scope}"
+        headline = SOUND + scope
         headline += f"; {case.span}" if case.span else ""
         notes += _slack(slack)
     elif verdict == "unsound":
         headline = f"UNSOUND: {_faults(findings)}{_unjudged(case)}"
-        notes += [*_largest(findings), WITNESS_NOTE.removesuffix(".")]
+        notes += [*_largest(findings), WITNESS_NOTE]
         advice += [
             f"if {name} is in degrees, as its cells suggest, give --unit {name}=deg"
             for name in in_degrees(case.network, case.system, case.matching)

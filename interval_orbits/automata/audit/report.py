@@ -8,11 +8,11 @@ from statistics import median_low
 
 from interval_orbits.automata.audit.case import Case
 from interval_orbits.automata.audit.findings import Finding, Slack
+from interval_orbits.automata.brief import WITNESS_NOTE
 from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.checker.automata.wording import WORDS
 
 _SHOWN = 10  # Findings; and a third as many rounding-sized ones.
-WITNESS_NOTE = "A witness is a state of the true system. It need not be reachable."
 
 
 def size_line(case: Case) -> str:
@@ -92,7 +92,7 @@ def finding_lines(findings: Sequence[Finding]) -> Iterator[str]:
         if len(group) > len(shown):
             yield f"  ... and {len(group) - len(shown):,} more, which --json lists"
     if findings:
-        yield WITNESS_NOTE
+        yield f"{WITNESS_NOTE}."
 
 
 def one_for_each_location(findings: Sequence[Finding]) -> list[Finding]:

@@ -39,6 +39,5 @@ def run(arguments: Namespace) -> Status:
                 f"Next: coqc {shlex.quote(output)}",
             ]
         )
-    for warning in report.warnings:
-        console.remark(f"{file}: warning: {warning}")
+    console.warn(file, report.warnings)
     return Status.OK

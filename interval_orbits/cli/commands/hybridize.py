@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from interval_orbits.api.load import load
+from interval_orbits.automata.brief import SOUND
 from interval_orbits.automata.formats.writing import require_spelling
 from interval_orbits.automata.hybridize.hybridize import Model, hybridize, output_paths
 from interval_orbits.base.errors import InputError, UndecidedError
@@ -90,7 +91,7 @@ def _brief(model: Model, certificate: str) -> Brief:
     size, *bounds = str(model).splitlines()
     verdict = next(line for line in model._checked if line.startswith("Verdict: SOUND"))
     _, _, limits = verdict.partition("; ")
-    headline = "SOUND: the model holds every true execution"
+    headline = SOUND
     if widest := max(model.report, key=lambda entry: entry.width, default=None):
         apart = f"{widest.width:.3g}"  # It has three digits, and was rounded up to them.
         headline += f", with bounds on a rate at most {apart} apart, in its own units"

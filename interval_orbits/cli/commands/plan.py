@@ -30,8 +30,7 @@ def run(arguments: Namespace) -> Status:
         status, record["error"] = console.report_failure(error, file)
     if arguments.json:
         console.say([json.dumps(record, allow_nan=False)])
-    for warning in record["warnings"]:
-        console.remark(f"{file}: warning: {warning}")
+    console.warn(file, record["warnings"])
     return status
 
 
