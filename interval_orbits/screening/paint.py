@@ -72,4 +72,5 @@ def _name_the_closest(axes: Any, screening: Any, seconds: float, reach: float) -
             fontsize=8,
             parse_math=False,
             bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
+            zorder=0.5,  # Under the marks, so that a label hides no pass.
         )
