@@ -8,6 +8,7 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.condition_edges import contradicts, unsquared
 from interval_orbits.checker.proximity.flowpipe import known, reshape
 from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.proximity.prover.merging import merged
 from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
 from interval_orbits.proximity.prover.traced import Traced
@@ -61,10 +62,9 @@ def bent_sides(traced: Traced, tolerance: float, count: int) -> list[int]:
 def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT) -> list:
     """Keep the largest generators, and box the rest along their own main directions (Lohner)."""
     generators, weights = floats(bundle.states.generators), scale.weights(bundle.loop)
-    sizes = np.linalg.norm(generators[: scale.count] * weights[:, None], axis=0)
-    kept = spared & (sizes > 1e-9 * sizes.max())
-    if "mass" in bundle.loop.plant.coordinates.extra:  # It may not have moved the state yet.
-        kept |= generators[-1] != 0
+    weighted = generators[: scale.count] * weights[:, None]
+    sizes = np.linalg.norm(weighted, axis=0)
+    kept = _surely_kept(bundle, generators, weighted, spared)
     others = np.argsort(-sizes * ~kept, kind="stable")[:most]
     kept[others[sizes[others] > 1e-5 * sizes.max()]] = True
     radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
@@ -75,17 +75,47 @@ def reduction(bundle: Bundle, scale: Scale, spared: Array, most: int = MOST_KEPT
     return ["reduce", kept.astype(int).tolist(), basis]
 
 
+def close_reduction(bundle: Bundle, scale: Scale, spared: Array) -> list:
+    """The same with axes that are searched for. That is dearer, and pays where a remainder adds to
+    the set at every step."""
+    generators, count = floats(bundle.states.generators), scale.count
+    radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
+    columns, weights = np.hstack([generators, radii]), scale.weights(bundle.loop)[:, None]
+    kept = _surely_kept(bundle, generators, weights * generators[:count], spared)
+    free = np.flatnonzero(np.append(~kept, [True] * len(radii)))
+    axes, worst = merged(weights * columns[:count, free], free < len(kept), MOST_KEPT)
+    kept[free[worst]] = True
+    basis = _completed(axes / weights, np.hstack([generators[:, ~kept], radii]))
+    basis[count + 1][:count] = [0.0] * count  # The fuel, as above.
+    return ["reduce", kept.astype(int).tolist(), basis]
+
+
+def _surely_kept(bundle: Bundle, generators: Array, weighted: Array, spared: Array) -> Array:
+    sizes = np.linalg.norm(weighted, axis=0)
+    kept = spared & (sizes > 1e-9 * sizes.max())
+    if "mass" in bundle.loop.plant.coordinates.extra:  # It may not have moved the state yet.
+        kept |= generators[-1] != 0
+    return kept
+
+
 def main_axes(dropped: Array, weights: Array) -> list[list[float]]:
     """A basis for the box of these generators. There is a weight for each position and velocity."""
     count = len(weights)
     rest = dropped[:count] * weights[:, None]
     rest = np.hstack([rest / max(np.abs(rest).max(), 1e-300), 1e-6 * np.eye(count)])
-    basis = np.eye(len(dropped))
+    axes = np.eye(count)
     for k in range(count):
         axis = rest[:, np.linalg.norm(rest, axis=0).argmax()]
         axis = axis / np.linalg.norm(axis)
-        basis[:count, k], rest = axis / weights, rest - np.outer(axis, axis @ rest)
-    # Time and fuel follow the state as far as they can, and never blur it.
+        axes[:, k], rest = axis / weights, rest - np.outer(axis, axis @ rest)
+    return _completed(axes, dropped)
+
+
+def _completed(axes: Array, dropped: Array) -> list[list[float]]:
+    """A basis with these axes of the position and velocity. Time and fuel follow those as far as
+    they can, and never blur them."""
+    count, basis = len(axes), np.eye(len(dropped))
+    basis[:count, :count] = axes
     along = np.linalg.solve(basis[:count, :count], dropped[:count])
     extents = np.abs(along).sum(axis=1)
     along[extents < 1e-4 * extents.max()] = 0  # Rounding the basis would swamp these.
@@ -127,7 +157,8 @@ def _telling(origin: Array) -> Array:
 
 
 def reduced(traced: Traced, scale: Scale) -> tuple[list, Traced]:
-    step = reduction(traced.bundle, scale, _telling(traced.origin))
+    choose = reduction if traced.bundle.loop.plant.plain else close_reduction
+    step = choose(traced.bundle, scale, _telling(traced.origin))
     origin = traced.origin[:, np.array([1, *step[1]], dtype=bool)]
     origin = np.pad(origin, ((0, 0), (0, len(step[2]))))
     return step, replace(traced, bundle=reshape(traced.bundle, step)[0], origin=origin)
