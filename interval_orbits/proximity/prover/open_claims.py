@@ -28,6 +28,9 @@ MARGIN_LOSS = 0.03  # The share of a claim's least margin that the error of one 
 GAMBLED_MARGIN = 0.15  # Likewise, for the errors of a set that was handed on coarsely.
 # Times its limit, for a margin; and its square, for the start's distance over the set's.
 REMOTE = 5
+# A margin counts as at least this share of the set's width. Errors and masses make steps dearer.
+PLAIN_WIDTH, FLOWN_WIDTH = 0.1, 0.5
+STEEP = 3  # Times its error. A g that rises so much in half a step peaks well after the step.
 EASING = 1.5  # A claim is eased by so many times the depth to which it seems broken,
 LEAST_DEPTH = 1e-12  # which counts as at least this.
 MOST_EASING = 1e100
@@ -63,7 +66,7 @@ class OpenClaims:
 
     def __init__(self, plant: Plant, names: list[str], refute: Refute) -> None:
         self.names = list(names)
-        self._refute, self._has_errors = refute, plant.has_errors
+        self._refute, self._has_errors, self._plain = refute, plant.has_errors, plant.plain
         self._threats = {mode: threats(plant, mode, names) for mode in plant.modes}
         self.least_margins: dict[Threat, float] = {}
         self._eased_by: dict[Threat, float] = {}  # On the current piece of the initial set.
@@ -133,7 +136,7 @@ class OpenClaims:
             attempt.kept[threat] = found
             if self._eased_by or (in_gamble and self._is_remote(threat, found, attempt)):
                 continue
-            if found.margin < min(least, found.error / loss):
+            if found.margin < min(least, found.error / loss) and not self._worsens(found, attempt):
                 at_end = Lines(attempt.after.values())  # Its error is not the step's fault.
                 lasting = sum(
                     w * _radius(threat.inequalities[k], at_end, bool(at))
@@ -141,8 +144,16 @@ class OpenClaims:
                 )
                 # Without the set's own width, steps would shrink for ever with the margin.
                 width = np.abs(found.lines[0].slopes[: attempt.lines.size // 2]).sum()
-                loose |= found.error - 2 * lasting > loss * max(found.margin, width / 10)
+                floor = width * (PLAIN_WIDTH if self._plain else FLOWN_WIDTH)
+                loose |= found.error - 2 * lasting > loss * max(found.margin, floor)
         return None, loose
+
+    def _worsens(self, found: Separation, attempt: Attempt) -> bool:
+        """True if the margin falls so steeply that the next step's will be less in any case."""
+        if self._plain or len(found.lines) > 1:
+            return False
+        goes_on = all(attempt.lines[x].lower > 0 for x in attempt.after.mode.invariant)
+        return goes_on and found.lines[0].slopes[attempt.lines.size // 2] > STEEP * found.error
 
     def _is_remote(self, threat: Threat, found: Separation, attempt: Attempt) -> bool:
         """True far from the target, for a margin that dwarfs the claim's own limit. That is so for

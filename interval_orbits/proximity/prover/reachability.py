@@ -15,6 +15,7 @@ from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight
 from interval_orbits.proximity.prover.traced import Traced
 
 JOINT_TIME = 0.25  # The share of the timeout in which claims are refined together.
+MASS_LEAD = 2  # Halvings of the mass that come before any other, except in a cycle of modes.
 
 
 class Reachability:
@@ -94,10 +95,10 @@ class Reachability:
         """By turns, follow a piece with finer steps, and in halves across one side."""
         widths = np.abs(traced.origin[:, 1:]).sum(axis=1)
         # In a cycle, the errors of each crossing grow with the square of the time that it takes.
-        if (
-            not self._follower.plant.plain
-            and (side := self._follower.side_that_delays()) is not None
-        ):
+        side = None if self._follower.plant.plain else self._follower.side_that_delays()
+        if level > 0 and self._is_turn_of_mass(traced, lead=MASS_LEAD if side is None else 0):
+            side = self._follower.scale.count
+        if side is not None:
             return self._in_halves(traced, side, level + 1, share)
         if not widths.any() or level % 2 == 0:
             return self._piece(traced, level + 1, share)
@@ -106,6 +107,18 @@ class Reachability:
         if 0 < blame.max() < math.inf:
             sizes = blame / blame.max() + sizes / sizes.max() / 4
         self._in_halves(traced, int((sizes * (widths > 0)).argmax()), level + 1, share)
+
+    def _is_turn_of_mass(self, traced: Traced, lead: int) -> bool:
+        """True until the mass has been halved `lead` times more often than all other sides. Its
+        range multiplies each doubt of the force, whereas theirs mostly just move the set."""
+        follower, place = self._follower, self._follower.scale.count
+        thrusts = any(loop.controller.thrusts for loop in follower.loops.values())
+        if not (thrusts and "mass" in follower.plant.coordinates.extra):
+            return False
+        lo, hi = follower.plant.initial[place]
+        whole, own = float(hi - lo) / 2, np.abs(traced.origin[place, 1:]).sum()
+        halvings = round(math.log2(whole / own)) if own > 0 else math.inf
+        return halvings < traced.halvings - halvings + lead
 
     def _in_halves(self, traced: Traced, side: int, level: int, share: float) -> None:
         step, halves = shapes.halved(traced, int(np.abs(traced.origin[side, 1:]).argmax()))

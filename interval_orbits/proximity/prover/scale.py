@@ -130,15 +130,19 @@ class Scale:
         """False under a renewed gain in a plain problem, where no shorter step would help."""
         return not (self._plant.plain and bundle.loop.controller.varies)
 
-    def fuel_error(self, bundle: Bundle, step: Step, after_it: Bundle) -> float:
+    def fuel_error(
+        self, bundle: Bundle, step: Step, after_it: Bundle, steps: float = math.inf
+    ) -> float:
         """What a step adds to the radius of the fuel, as a share of what it uses. A step that uses
-        little is held to what it would use at the mean rate so far."""
+        little is held to what it would use at the mean rate so far or, unless the problem is
+        plain, to an even share of the fuel so far among so many `steps`."""
         clock, fuel = self.count, self.count + 1
         before, after = bundle.states.centre[fuel, 0], step.end.centre[fuel, 0]
         time = float(step.end.centre[clock, 0] - bundle.states.centre[clock, 0])
         used = float(after - before) + time / float(self._plant.horizon) * float(after)
         if not self._plant.plain:
-            return self._excess_fuel(step, (bundle, after_it), float(after))
+            span = min(float(self._plant.horizon), steps * time) if time > 0 else math.inf
+            return self._excess_fuel(step, (bundle, after_it), float(after) / span)
         added, values = float(after.rad() - before.rad()), bundle.values()
         force = [ball(values[name]) for name in self._plant.coordinates.force]
         middle, spread = (
@@ -148,7 +152,7 @@ class Scale:
             added -= time * spread
         return added / used if used > 0 else 0.0
 
-    def _excess_fuel(self, step: Step, ends: tuple[Bundle, Bundle], fuel: float) -> float:
+    def _excess_fuel(self, step: Step, ends: tuple[Bundle, Bundle], mean_rate: float) -> float:
         """Errors leave the force in doubt at any instant, so this counts only what a sweep adds."""
         if not ends[0].loop.controller.thrusts:
             return 0.0
@@ -156,5 +160,5 @@ class Scale:
         sets = (step.values, ends[0].values(), _under_old_gain(ends[1]))
         during, first, last = (vector_length([values[x] for x in names]) for values in sets)
         at_ends = sum(float(ball(x).upper()) for x in (first, last)) / 2
-        usual = at_ends + fuel / float(self._plant.horizon)
+        usual = at_ends + mean_rate
         return (float(ball(mean(during)).upper()) - at_ends) / usual if usual > 0 else 0.0

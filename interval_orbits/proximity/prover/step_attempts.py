@@ -20,6 +20,7 @@ NEAR_GUARD = 30  # A step that first touches a guard is so many times sharper th
 BESIDE_GUARD = 5  # It is also so many times shorter than the set takes to cross,
 SHARP_ENOUGH = 1e-2  # unless its blur is only this share of that, as for a single execution.
 FUEL_TOLERANCE = 0.003  # Of what a step uses, where the problem has an arrival.
+FUEL_STEPS = 60  # Are usual for a manoeuvre. A step that uses less than its share may err as much.
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Attempt:
         bool  # The guards of the transitions that it takes are on time, or hold all through it.
     )
     in_cycle: bool  # After one of those, its own mode may come again.
+    strain: float  # Its greatest error, as a share of what is allowed.
     ways: list | Blockage | None = None  # For the rule `progress`.
     kept: dict[Threat, Separation | None] = field(default_factory=dict)
 
@@ -88,7 +90,7 @@ class Stepper:
         if not size < 1e30:
             return None
         added = self._scale.added_error(bundle, step, self.ladder.duration(bundle, rung))
-        if added > self.tolerance / 30:
+        if (strain := added / (self.tolerance / 30)) > 1:
             return None
         lines, switches = Lines(step.values), []
         for exit in self._plant.exits[bundle.mode.name]:
@@ -97,7 +99,9 @@ class Stepper:
                 apart.weights if apart else "back" if only_back(bundle, exit, step) else "take"
             )
         turning = self.close_fuel and rung < self._finest_for_fuel and self._scale.sees_fuel(bundle)
-        if turning and self._scale.fuel_error(bundle, step, after) > self._fuel_tolerance(switches):
+        steps = FUEL_STEPS if self._claims_fuel else math.inf
+        wasted = self._scale.fuel_error(bundle, step, after, steps) if turning else 0.0
+        if (strain := max(strain, wasted / self._fuel_tolerance(switches))) > 1:
             return None
         taken = [
             x
@@ -113,7 +117,7 @@ class Stepper:
             for x in taken
         )
         blur = max(errors, default=0.0) / max(size, self._scale.least, 1e-300)
-        return Attempt(rung, step, after, lines, switches, blur, is_open, in_cycle)
+        return Attempt(rung, step, after, lines, switches, blur, is_open, in_cycle, strain)
 
     def sweep_errors(self, bundle: Bundle, step: Step) -> list[float]:
         """The errors of a sweep, but for those that its set has at any instant."""

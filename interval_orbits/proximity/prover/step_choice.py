@@ -1,11 +1,12 @@
 """Choose the length of a bundle's next step."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from interval_orbits.checker.proximity.flowpipe import Threat
-from interval_orbits.checker.proximity.plant import Plant
+from interval_orbits.checker.proximity.plant import Mode, Plant
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Stuck
 from interval_orbits.proximity.prover.progress_hints import Blockage
@@ -21,8 +22,11 @@ COAST_STEP = 0.2  # Radians of the orbit. Likewise, at the start of a coast.
 SHORTEST = 45 * RUNGS
 GAMBLE = 16  # Times the tolerance, for a transition that stays open and leads to no cycle.
 FINEST_GAMBLE = 0.01  # Likewise. A step as sharp as this is not taken back.
+LEAST_BLAME = 0.03  # Nor is one whose errors are so small a share, as beside a navigation error.
 MOST_LOSSES = 60  # For one piece, of steps that were within the tolerance.
 MOST_SHARPENINGS = 3  # Times that one step is shortened for the sake of a margin.
+AIMED_STRAIN = 0.8  # A step grows only so far, since a try that fails costs as much as any.
+ERROR_ORDER = 2.5  # Errors grow with the square or the cube of a step.
 RUNAWAY = 1e3  # A state so many times the initial one is not the fault of coarse steps.
 
 Suits = Callable[[Traced, Attempt], bool]  # False if the purpose of a pass asks for a shorter step.
@@ -65,6 +69,8 @@ class StepChooser:
             # The step across a guard may have been far shorter than the motion needs.
             usual = self._longest.get(bundle.mode.name, self._longest[latest.after.mode.name])
             rung = min(rung, usual + 2 * RUNGS)
+        if branch.is_new and bundle.coast and self._is_idle(bundle.mode):
+            return 0
         if branch.is_new:
             coast_step = COAST_STEP / float(self._plant.mean_motion)
             return (
@@ -73,7 +79,18 @@ class StepChooser:
             )
         if branch.uncut == 0:
             return rung
-        return rung - RUNGS * (2 if branch.uncut > 2 else 1)
+        growth = RUNGS * (2 if branch.uncut > 2 else 1)
+        if latest is not None and latest.strain > 0 and not self._plant.plain:
+            room = RUNGS * math.log2(AIMED_STRAIN / latest.strain) / ERROR_ORDER
+            growth = min(growth, max(round(room), 0))
+        return rung - growth
+
+    def _is_idle(self, mode: Mode) -> bool:
+        """True if nothing depends on where a chaser drifts in this mode."""
+        claims = [x for x in self._plant.claims.values() if mode.name in x.modes]
+        groups = [mode.invariant, *(xs for x in claims for xs in (*x.violations, x.goal or []))]
+        names = {name for group in (*groups, [self._plant.goal]) for x in group for name in x.names}
+        return not self._plant.exits[mode.name] and names <= {"t", "fuel"}
 
     def _choose(self, traced: Traced, rung: int, touching: list[bool], branch: Branch) -> Attempt:
         """The longest step, from this rung down, that is accurate and keeps the claims.
@@ -123,11 +140,14 @@ class StepChooser:
             raise Lost(gamble)
         if self._claims.refutes(traced, attempt, threat):
             return
-        hopeful = gamble is not None and gamble.blur > FINEST_GAMBLE and self._losses_left > 0
-        if gamble and hopeful and self._claims.is_curable(traced, attempt, threat):
+        if gamble and self._is_hopeful(gamble) and self._claims.is_curable(traced, attempt, threat):
             self._losses_left -= 1
             raise Lost(gamble)
         self._claims.ease(threat)
+
+    def _is_hopeful(self, gamble: Gamble) -> bool:
+        matters = self._plant.plain or gamble.blame > LEAST_BLAME
+        return matters and gamble.blur > FINEST_GAMBLE and self._losses_left > 0
 
     def _is_sharp(self, attempt: Attempt) -> bool:
         """A coarse step will do if a transition is open during it, as an abort is. Each step then
@@ -149,5 +169,7 @@ class StepChooser:
         values, motion = traced.bundle.values(), self._plant.coordinates.motion
         idle = floats(traced.bundle.states.generators)[: len(motion), traced.idle_symbols()]
         before = np.abs(idle).sum(axis=1) + [float(values[name].centre.rad()) for name in motion]
+        if (blur := traced.bundle.loop.blur(traced.bundle.age)) is not None:
+            before += [float(x.rad()) for x in blur.motion]
         added = self._scale.size(self._stepper.sweep_errors(traced.bundle, attempt.step))
         return added / max(added + self._scale.size(before), 1e-300)

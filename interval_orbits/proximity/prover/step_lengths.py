@@ -20,6 +20,13 @@ class Ladder:
         """One of about this length."""
         return max(round(RUNGS * math.log2(float(self.length(0)) / length)), 0)
 
+    def first_within(self, length: float) -> int:
+        """The longest that is shorter than this."""
+        rung = max(self.rung_of(length) - 1, 0)
+        while float(self.length(rung)) >= length:
+            rung += 1
+        return rung
+
     def duration(self, bundle: Bundle, rung: int) -> fmpq:
         """The length of a rung, cut short where the bundle's gain is to be renewed."""
         return min(self.length(rung), bundle.held) if bundle.mode.period else self.length(rung)

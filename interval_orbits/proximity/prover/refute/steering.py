@@ -23,6 +23,7 @@ from interval_orbits.proximity.prover.traced import Suspect
 ROUNDS = 6
 OVERSHOOT = 1.3  # Times what would just meet several inequalities. A small target may be passed.
 ACCURACY = 1e-3  # Of a rehearsal, as a share of the constant in an inequality.
+FOR_FUEL = 15  # Times that, is the margin to look for. A flight may lose a hundredth of its fuel.
 WINDOW = 0, 0.03, 0.1, 0.2, 0.35, 0.55, 0.8, 1  # Shares of the time in which a switch is open.
 FREE_SWITCHES = 3  # The first so many have other times tried.
 CHATTER = 16, 8, 4, 2  # Steps of a rehearsal after which a navigation error turns.
@@ -55,10 +56,12 @@ class Steering:
     def __init__(self, plant: Plant, rehearsal: Rehearsal, options: Options, aim: Aim) -> None:
         self._plant, self._rehearsal, self._options, self._aim = plant, rehearsal, options, aim
         self._accuracy = ACCURACY * max(abs(float(x.normal[1] * x.normal[2])) for x in aim.parts)
+        self._is_for_fuel = any("fuel" in x.names for x in aim.parts)
 
     def best(self, suspect: Suspect) -> tuple[float, Plan | None]:
         """A margin, and what to fly for it if it comes near to the aim."""
         origin = np.clip(suspect.origin, *_ranges(suspect, self._plant))
+        enough = self._accuracy * (FOR_FUEL if self._is_for_fuel else 1)
         with np.errstate(all="ignore"):
             best = self._climbed(self._judged(replace(suspect, origin=origin), None))
             for others in (
@@ -68,12 +71,12 @@ class Steering:
                 self._switch_times,
                 self._other_errors,
             ):
-                if best.margin > self._accuracy or not best.run.stretches:
+                if best.margin > enough or not best.run.stretches:
                     break
                 for other in others(best):
                     if other.margin > best.margin:
                         best = self._climbed(other)
-                    if best.margin > self._accuracy or self._options.expired():
+                    if best.margin > enough or self._options.expired():
                         break
             if not best.margin > -self._doubt(best):
                 return best.margin, None
@@ -211,7 +214,7 @@ class Steering:
                 side = 1 - 2 * np.array(signs)
                 steady = np.concatenate([-side / np.sqrt(axes), side, side])
                 yield self._moved(self._judged(run.suspect, Schedule(np.zeros(1), steady[None])))
-        elif any(plant.navigation_error) and any("fuel" in x.names for x in self._aim.parts):
+        elif any(plant.navigation_error) and self._is_for_fuel:
             times, starts = np.unique(run.names["t"], return_index=True)
             for steps in CHATTER:
                 shares = run.errors[starts]
