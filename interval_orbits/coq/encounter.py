@@ -4,6 +4,7 @@ The proof is a search that Coq runs itself, in an arithmetic that the file prove
 certificate's proof only the witnesses are used, whichever method found it.
 """
 
+import math
 from collections.abc import Container, Iterator, Mapping
 from fractions import Fraction
 from importlib.resources import files
@@ -16,7 +17,7 @@ from interval_orbits.coq.satellites import Satellites, ball, constant
 from interval_orbits.coq.syntax import comment, number
 
 Ends = tuple[Fraction, Fraction]
-_LEMMAS = ("forms", "functions", "flight", "legs", "search", "shells", "tactics")
+_LEMMAS = ("forms", "functions", "flight", "legs", "search", "shells", "paths", "tactics")
 _THINNEST_MARGIN = 1e-12  # Of the orbit's size, for each radian flown. Coq computes in doubles.
 _WIDEST_POLYNOMIAL = 0.5  # In radians. A polynomial in a wider range has too many terms.
 
@@ -40,6 +41,22 @@ def _ends(stated: list[str]) -> Ends:
     return Fraction(stated[0]), Fraction(stated[1])
 
 
+def _anywhere(problem: Mapping[str, Any], proof: Mapping[str, Any]) -> list[int]:
+    """The satellites for which a SAFE claim holds at every anomaly, so that time can be left out.
+
+    It does if the anomaly's range is a whole turn, or if the certificate compares the two paths.
+    """
+    rules = {step[0] for step in proof["cover"] or ()} - {"split"}
+    by_paths, found = bool(rules) and rules <= {"paths", "shells"}, []
+    for k, stated in enumerate(problem["satellites"], 1):
+        if "position" not in stated and not stated.get("burns"):
+            anomaly = stated.get("nu") or stated["mean_anomaly"]
+            lo, hi = _ends(anomaly)
+            if by_paths or hi - lo >= (360 if anomaly[2] == "deg" else math.tau):
+                found.append(k)
+    return found
+
+
 class _Theorem:
     def __init__(self, certificate: Mapping[str, Any]) -> None:
         problem, self.proof = certificate["problem"], certificate["proof"]
@@ -50,10 +67,13 @@ class _Theorem:
         distance = Fraction(claim["within" if "within" in claim else "farther_than"][0])
         self.limit = constant(distance)
         self.beyond = ("within" in claim) != (self.verdict == "safe")
-        self.satellites = Satellites(problem, float(max(map(abs, self.window))))
+        seconds, for_all = float(max(map(abs, self.window))), self.verdict == "safe"
+        self.stated = Satellites(problem, seconds)
+        self.anywhere = _anywhere(problem, self.proof) if for_all and not self.sometime else []
+        self.satellites = Satellites(problem, seconds, self.anywhere)  # As the proof has them.
         self.inputs = self.satellites.inputs
         self.symbols = ["t", *(x.name for x in self.inputs.values())]
-        at_start = Satellites(problem, 0.0).inputs.values()
+        at_start = Satellites(problem, 0.0, self.anywhere).inputs.values()
         self.wide = {x.name for x in at_start if x.angle * (x.hi - x.lo) > _WIDEST_POLYNOMIAL}
         if not self.sometime:
             # No margin is wider than the witness's, and an UNSAFE proof has no other.
@@ -67,8 +87,8 @@ class _Theorem:
                 "since Coq computes in double precision"
             )
 
-    def _distance(self) -> str:
-        satellites, limit = self.satellites, self.limit.real
+    def _distance(self, satellites: Satellites) -> str:
+        limit = self.limit.real
         lines = [f"distance_is {satellites.mu.real}"]
         for name, orbit, burns in zip(self.names, satellites.orbits, satellites.burns, strict=True):
             listed = ";\n      ".join(x.real[1:-1] for x in burns)
@@ -78,12 +98,12 @@ class _Theorem:
 
     def statement(self) -> Iterator[str]:
         safe = self.verdict == "safe"
-        ranges = [(x.name, x.lo, x.hi) for x in self.inputs.values()]
+        ranges = [(x.name, x.lo, x.hi) for x in self.stated.inputs.values()]
         yield f"(** * What the theorem {self.verdict} states, in the problem's own numbers. *)\n"
         yield "Definition statement : Prop :="
-        yield from _quantified("t", [("t", *self.window)], every=safe != self.sometime)
-        yield from _quantified(" ".join(self.symbols[1:]), ranges, every=safe)
-        yield self._distance() + "."
+        yield from _quantified([("t", *self.window)], every=safe != self.sometime)
+        yield from _quantified(ranges, every=safe)
+        yield self._distance(self.stated) + "."
 
     def lemma(self) -> Iterator[str]:
         """That the shells or the search, if they succeed on some ranges, prove the claim there."""
@@ -103,7 +123,7 @@ class _Theorem:
         yield f"Definition verified ranges := {shortcut}succeeds {search} ranges."
         yield f"Lemma on_ranges ranges {' '.join(self.symbols)} :"
         yield f"  Forall2 inside ranges {listed} -> verified ranges = true ->"
-        yield self._distance() + "."
+        yield self._distance(satellites) + "."
         yield "Proof."
         if self.beyond:
             yield "  unfold verified. simple apply (shells_first apart)."
@@ -136,7 +156,10 @@ class _Theorem:
             instant = sum(_ends(self.proof["window_s"]), Fraction(0)) / 2
             window = instant, instant
             yield f"  exists {number(instant)}. split; [lra|]."
-        yield f"  intros. {_search([window, *((x.lo, x.hi) for x in self.inputs.values())])}"
+        yield "  intros."
+        for k in self.anywhere:
+            yield f"  eapply anywhere_{k}; [by_path | intros nu_at_t_{k} ?]."
+        yield f"  {_search([window, *((x.lo, x.hi) for x in self.inputs.values())])}"
 
     def _by_witnesses(self) -> Iterator[str]:
         if not self.sometime:
@@ -166,8 +189,9 @@ class _Theorem:
         return f"{witness}{in_range}{_search([window, *((x, x) for x in values)])}"
 
 
-def _quantified(names: str, ranges: list[tuple[str, Fraction, Fraction]], every: bool) -> list[str]:
+def _quantified(ranges: list[tuple[str, Fraction, Fraction]], every: bool) -> list[str]:
     word, then = ("forall", "->") if every else ("exists", "/\\")
+    names = " ".join(name for name, _, _ in ranges)
     bounds = [f"    {number(lo)} <= {name} <= {number(hi)} {then}" for name, lo, hi in ranges]
     return [f"  {word} {names},", *bounds] if ranges else []
 

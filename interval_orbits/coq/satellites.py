@@ -1,7 +1,7 @@
 """The two satellites of a statement as terms of the model, and as the same terms on forms."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -39,6 +39,9 @@ def constant(x: Fraction) -> Term:
     return Term(number(x), "(number {} {})".format(*ball(x, x)))
 
 
+_START = constant(Fraction(0))
+
+
 def _call(function: str, *terms: Term, on_forms: str | None = None) -> Term:
     head = on_forms or f"{function}' eps"
     return Term(
@@ -51,15 +54,25 @@ def _middle(stated: Sequence[str]) -> float:
     return float((Fraction(stated[0]) + Fraction(stated[1])) / 2)
 
 
-class Satellites:
-    """`inputs` are the ranges whose ends differ, by their names in the certificate."""
+def _untimed(stated: Mapping[str, Any]) -> dict[str, Any]:
+    return {**stated, "nu_at_t": ["-3.15", "3.15", "rad"]}  # The range in text/paths.v.
 
-    def __init__(self, problem: Mapping[str, Any], seconds: float) -> None:
+
+class Satellites:
+    """`inputs` are the ranges whose ends differ, by their names in the certificate.
+
+    A satellite whose number is in `anywhere` may be at any true anomaly at the time t.
+    """
+
+    def __init__(
+        self, problem: Mapping[str, Any], seconds: float, anywhere: Collection[int] = ()
+    ) -> None:
         self.inputs: dict[str, Input] = {}
-        self._mu, self._seconds = _middle(problem["mu"]), seconds
+        self._mu = _middle(problem["mu"])
         sizes = [self._semi_major_axis(x) for x in problem["satellites"]]
         self.size = max(sizes)
-        self.rate = math.sqrt(self._mu / min(sizes)) / min(sizes)
+        timed = [size for k, size in enumerate(sizes, 1) if k not in anywhere]
+        self.rate = max((math.sqrt(self._mu / size) / size for size in timed), default=0.0)
         self.drift = 1 + 3 * self.rate * seconds
         self.mu = self._value("mu", problem["mu"], self.drift / self._mu)
         self.orbits: list[Term] = []
@@ -67,7 +80,12 @@ class Satellites:
         self.burns: list[list[Term]] = []
         for k, (stated, size) in enumerate(zip(problem["satellites"], sizes, strict=True), 1):
             per_speed = self.drift / math.sqrt(self._mu / size)
-            orbit, shell = self._orbit(f"{k}.", stated, size, per_speed)
+            if k in anywhere:
+                orbit, shell = self._from_elements(f"{k}.", _untimed(stated), Term("t", "t"), 1.0)
+            elif "position" in stated:
+                orbit, shell = self._from_state(f"{k}.", stated, size, per_speed)
+            else:
+                orbit, shell = self._from_elements(f"{k}.", stated, _START, self.drift)
             self.orbits.append(orbit)
             self.shells.append(shell)
             burns = enumerate(stated.get("burns", ()), 1)
@@ -98,27 +116,29 @@ class Satellites:
         parts = (self._value(f"{key}.{x}", y, angle) for x, y in zip("xyz", stated, strict=True))
         return _call("Vector", *parts, on_forms="Vector")
 
-    def _orbit(
+    def _from_state(
         self, prefix: str, stated: Mapping[str, Any], size: float, per_speed: float
     ) -> tuple[Term, str]:
-        start = constant(Fraction(0))
-        if "position" in stated:
-            r = self._vector(prefix + "position", stated["position"], self.drift / size)
-            v = self._vector(prefix + "velocity", stated["velocity"], per_speed)
-            orbit = _call("of_state", self.mu, start, r, v)
-            return orbit, f"(state_shell eps {self.mu.form} {orbit.form})"
+        r = self._vector(prefix + "position", stated["position"], self.drift / size)
+        v = self._vector(prefix + "velocity", stated["velocity"], per_speed)
+        orbit = _call("of_state", self.mu, _START, r, v)
+        return orbit, f"(state_shell eps {self.mu.form} {orbit.form})"
 
+    def _from_elements(
+        self, prefix: str, stated: Mapping[str, Any], start: Term, drift: float
+    ) -> tuple[Term, str]:
         def value(key: str, angle: float = 1.0) -> Term:
             return self._value(prefix + key, stated[key], angle)
 
         key = next(x for x in ("p", "a", "period") if x in stated)
-        a = value(key, self.drift / 2 / _middle(stated[key]))
+        a = value(key, drift / 2 / _middle(stated[key]))
         eccentricity = _middle(stated["e"])
-        drift = self.drift * eccentricity if key == "p" else 0
-        e = value("e", (2 + drift) / max(1 - eccentricity, 1e-9))
+        through_a = drift * eccentricity if key == "p" else 0
+        e = value("e", (2 + through_a) / max(1 - eccentricity, 1e-9))
         if key != "a":
             a = _call("a_of_p", a, e) if key == "p" else _call("a_of_period", self.mu, a)
-        function, anomaly = ("of_true", "nu") if "nu" in stated else ("of_mean", "mean_anomaly")
+        anomaly = next(x for x in ("nu_at_t", "nu", "mean_anomaly") if x in stated)
+        function = "of_mean" if anomaly == "mean_anomaly" else "of_true"
         orbit = _call(function, self.mu, start, a, e, *map(value, ("i", "raan", "argp", anomaly)))
         return orbit, f"(shell eps {self.mu.form} {a.form} {e.form})"
 

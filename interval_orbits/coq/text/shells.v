@@ -36,25 +36,33 @@ Proof.
       (split; apply Rmult_le_pos; lra). lra.
   - rewrite dot_combination, V, H, <- R2, N, <- Q. field [(sin_squared x)]. lra.
 Qed.
-Lemma of_true_shell mu t a e i raan argp nu : 0 < mu -> 0 < a -> e * e < 1 ->
-  in_shell a e (of_true mu t a e i raan argp nu).
+Lemma above_zero_anywhere e x : e * e < 1 -> 0 < 1 + e * cos x.
+Proof. intros. pose proof (COS_bound x). assert (-1 < e < 1) by nra. destruct (Rle_dec 0 e); nra. Qed.
+Lemma of_true_products mu t a e i raan argp nu : 0 < mu -> 0 < a -> e * e < 1 ->
+  let o := of_true mu t a e i raan argp nu in let p := a * (1 - e * e) in
+  norm (r0 o) = p / (1 + e * cos nu) /\ dot (v0 o) (v0 o) = mu / p * (1 + 2 * e * cos nu + e * e) /\
+  dot (r0 o) (v0 o) = R_sqrt.sqrt (mu / p) * (p / (1 + e * cos nu) * e * sin nu).
 Proof.
-  intros M A E. unfold of_true. cbv zeta. set (N := Vector _ _ 0). set (W := Vector _ _ _).
+  intros M A E. unfold of_true. cbv zeta. cbn [through r0 v0]. set (N := Vector _ _ 0). set (W := Vector _ _ _).
   assert (Plane : forall c x y c' x' y', dot (times c (plus (times x N) (times y W)))
     (times c' (plus (times x' N) (times y' W))) = c * c' * (x * x' + y * y')).
   { intros. unfold dot, plus, times, N, W. cbn [X Y Z]. ring [(sin_squared i) (sin_squared raan)]. }
   clearbody N W. set (p := a * (1 - e * e)). assert (P : 0 < p) by (apply Rmult_lt_0_compat; lra).
-  assert (C : 0 < 1 + e * cos nu) by (pose proof (COS_bound nu); assert (-1 < e < 1) by nra; destruct (Rle_dec 0 e); nra).
-  assert (S : R_sqrt.sqrt (mu / p) * R_sqrt.sqrt (mu / p) = mu / p) by now apply sqrt_sqrt, Rlt_le, Rdiv_lt_0_compat.
-  set (r := times (p / _) _). set (v := times (R_sqrt.sqrt _) _).
-  assert (Hr : norm r = p / (1 + e * cos nu)).
-  { unfold norm, r. rewrite Plane, sin_squared, Rplus_minus, Rmult_1_r. now apply sqrt_square, Rlt_le, Rdiv_lt_0_compat. }
-  assert (Hv : dot v v = mu / p * (1 + 2 * e * cos nu + e * e)).
-  { unfold v. rewrite Plane, S, sin_plus, cos_plus. ring [(sin_squared argp) (sin_squared nu)]. }
-  assert (Hd : dot r v = R_sqrt.sqrt (mu / p) * (p / (1 + e * cos nu) * e * sin nu)).
-  { unfold r, v. rewrite Plane, sin_plus, cos_plus. ring [(sin_squared argp)]. }
-  clearbody r v. apply through_shell; try assumption; rewrite Hr; [rewrite Hv; unfold p; field; lra|].
-  rewrite Hd, (Rsqr_mult (R_sqrt.sqrt _) _ : _ * _ = _ * _ * (_ * _)), S. unfold p. field [(sin_squared nu)]. lra.
+  pose proof (above_zero_anywhere e nu E). unfold norm. rewrite !Plane. repeat split.
+  - rewrite sin_squared, Rplus_minus, Rmult_1_r. now apply sqrt_square, Rlt_le, Rdiv_lt_0_compat.
+  - rewrite sqrt_sqrt, sin_plus, cos_plus by now apply Rlt_le, Rdiv_lt_0_compat.
+    ring [(sin_squared argp) (sin_squared nu)].
+  - rewrite sin_plus, cos_plus. ring [(sin_squared argp)].
+Qed.
+Lemma of_true_shell mu t a e i raan argp nu : 0 < mu -> 0 < a -> e * e < 1 ->
+  in_shell a e (of_true mu t a e i raan argp nu).
+Proof.
+  intros M A E. destruct (of_true_products mu t a e i raan argp nu M A E) as (Hr & Hv & Hd).
+  unfold of_true in *. cbv zeta in *. cbn [through r0 v0] in *. pose proof (above_zero_anywhere e nu E).
+  apply through_shell; try assumption; rewrite Hr; [rewrite Hv; field; lra|].
+  rewrite Hd, (Rsqr_mult (R_sqrt.sqrt _) _ : _ * _ = _ * _ * (_ * _)), sqrt_sqrt.
+  - field [(sin_squared nu)]. lra.
+  - apply Rlt_le, Rdiv_lt_0_compat, Rmult_lt_0_compat; lra.
 Qed.
 
 (* [confines c o]: if there is an interval c, then o is an ellipse whose radius keeps in it. *)
