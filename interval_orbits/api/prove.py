@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.api.kinds import PROVABLE, module_of
+from interval_orbits.api.same_problem import require_stated
 from interval_orbits.api.statement import to_statement
 from interval_orbits.base.arguments import read_timeout, require_progress, require_type
 from interval_orbits.base.errors import InputError
@@ -79,6 +80,8 @@ def prove(
     result = seconded(problem, prover.prove(problem, options))
     if result.certificate is None:
         result = replace(result, _statement=to_statement(problem))
+    else:
+        require_stated(problem, result.certificate)
     if result.verdict == "safe" and _is_of_message(problem):
         from interval_orbits.probability.curvilinear_ellipsoids import bend_warnings
 

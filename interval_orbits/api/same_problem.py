@@ -8,6 +8,7 @@ from interval_orbits.api.statement import from_statement, to_statement
 from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.quantity import Quantity
+from interval_orbits.second_opinion.opinion import disagreement
 
 _LABELS = ("title", "name", "source", "warnings", "epoch")
 
@@ -21,8 +22,25 @@ def first_difference(stated: Problem, wanted: Problem) -> str | None:
         wanted = from_statement(to_statement(wanted))
     difference = _in_either_order(stated, wanted)
     if difference and wanted.kind in ("conjunction", "rendezvous") and _has_readings(stated):
-        return _in_either_order(stated, from_statement(to_statement(wanted)))
+        from interval_orbits.encounter.flight.planned_burns import with_readings
+
+        return _in_either_order(stated, with_readings(wanted))  # type: ignore[arg-type]
     return difference
+
+
+def require_stated(problem: Problem, certificate: Mapping[str, Any]) -> None:
+    """Raise DisagreementError unless the certificate's statement reads back as this problem.
+
+    This finds a range that lost its ends, which the few flights of a simulation may not reach.
+    """
+    # Formulas have no one form, and samples are slow to read again. Only flights try those.
+    if problem.kind == "proximity" or any(x.ephemeris for x in getattr(problem, "satellites", ())):
+        return
+    if difference := first_difference(from_statement(certificate["problem"]), problem):
+        raise disagreement(
+            f"the claim in its certificate is {certificate['verdict']}",
+            f"that is about another problem: {difference}",
+        )
 
 
 def _has_readings(stated: Any) -> bool:

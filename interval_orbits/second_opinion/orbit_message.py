@@ -17,7 +17,7 @@ _TICK = Fraction(1, 10**9)  # To which a date is printed, in seconds.
 # The state was carried by steps with errors of about 1e-12 of its size. One in the energy makes
 # it drift, so they add up with the square of the angle flown. This is a thousand times as much.
 _SHARE = 1e-9
-_POLE = 1e-5  # In radians: ten times more than the pole of Earth-fixed axes wanders.
+_POLE = 1e-5  # In radians: over twice as far as the pole of Earth-fixed axes wanders.
 
 
 def review_message(text: str, problem: Any, tca: Any, turned: bool) -> None:

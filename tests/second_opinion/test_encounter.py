@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from interval_orbits import Burn, Conjunction, Rendezvous, Satellite, prove
-from interval_orbits.api.statement import from_statement
+from interval_orbits.api.statement import from_statement, to_statement
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.ephemeris.samples import Ephemeris, Segment
 from interval_orbits.encounter.prover import largest_sigma
@@ -107,6 +107,27 @@ def test_a_force_that_the_encoding_drops_is_missed(more):
     plain = Rendezvous(pair(), within=70.5, during=(0, 6000))
     with pytest.raises(DisagreementError, match="km apart"):
         review(replace(plain, satellites=pair(**more)), proved(plain))
+
+
+def test_a_range_that_the_encoding_narrows_is_tried_with_the_forces_of_the_witness():
+    def problem(a):
+        first = Satellite("a", a=a, e=0, nu=0, drag=(0, 4e-8))
+        second = Satellite("b", a=7000, e=0, nu=0.005)
+        return Conjunction((first, second), farther_than=1, during="4 h", gravity="J2")
+
+    result = prove(problem((6999.99, 7000.01)), tolerance=0.1, timeout=20)
+    conclusion = Conclusion("safe", result.certificate["proof"], result.distance_km, {})
+    with pytest.raises(DisagreementError, match="a simulated execution"):
+        review(problem((6999.95, 7000.05)), conclusion)
+
+
+def test_a_statement_must_read_back_as_the_problem(monkeypatch):
+    """No flight tells these two apart."""
+    stated = Conjunction(pair(i=(0, 1e-15)), farther_than=1, during=(0, 60))
+    wrong = to_statement(replace(stated, satellites=pair(i=(0, 1e-16))))
+    monkeypatch.setattr("interval_orbits.encounter.prove.to_statement", lambda _: wrong)
+    with pytest.raises(DisagreementError, match="about another problem: satellite 2: i is"):
+        prove(stated, timeout=10)
 
 
 def test_a_window_that_the_encoding_cuts_short_is_noticed():

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from interval_orbits import checker
+from interval_orbits.api.same_problem import require_stated
 from interval_orbits.api.statement import to_statement
 from interval_orbits.base.files.certificate_file import MAX_MEGABYTES
 from interval_orbits.base.files.read_text import read_bytes
@@ -73,6 +74,7 @@ def reuse(stored: Stored, problem: Problem, options: dict[str, Any]) -> Result |
     if not _tight(result, options):
         return None
     seconded(problem, replace(result, details=report.details))
+    require_stated(problem, content)
     return result
 
 

@@ -50,28 +50,29 @@ class Search:
         """The worst that were seen, in order."""
         levers, (first, last) = self._levers, self._window
         time, start = min(max(time, first), last), levers.point(witness.chosen)
-        starts: list[tuple[Sample, Point]] = []
+        starts: list[tuple[Sample, Point, Execution]] = []
         with suppress(*FAILURES):
             self._lap = self._scan(witness).at(time).stride * math.tau / STRIDE
         cost = self._flying_cost(max(-first, last), self._simulation.perturbed, LAP_COST)
         # Through a brief pass the distance is convex in the ellipsoids, so one climb is enough.
         brief = max(-first, last) < self._lap / 8 and not (self._simulation.free or self._burns)
         if not brief and (start or any(witness.steered)):
-            valleys = self._valleys(witness._replace(push=None), time, self._left / 5)
-            starts += [(x, start) for x in valleys[:1]]
+            unpushed = witness._replace(push=None)
+            valleys = self._valleys(unpushed, time, self._left / 5)
+            starts += [(x, start, unpushed) for x in valleys[:1]]
             self._left -= cost
         for point in self._points(0 if brief else CORNERS):
             share = self._left / (20 if point is not levers.middle else 3 if point else 1.5)
             if cost > self._left / (2 if point is levers.middle else 5) and starts:
                 break
             self._left -= cost
-            valleys = self._valleys(Execution(levers.chosen(point)), time, share)
-            starts += [(x, point) for x in valleys[: 1 if brief else 2]]
-        for rank, (sample, point) in enumerate(sorted(starts, key=lambda x: x[0])):
+            valleys = self._valleys(execution := Execution(levers.chosen(point)), time, share)
+            starts += [(x, point, execution) for x in valleys[: 1 if brief else 2]]
+        for rank, (sample, point, execution) in enumerate(sorted(starts, key=lambda x: x[0])):
             if rank and self._left <= 0:
                 break
             with suppress(*FAILURES):
-                self._climb(point, sample, 1 if brief else 4, forces=rank < 2)
+                self._climb(execution, point, sample, 1 if brief else 4, forces=rank < 2)
         return sorted(self.found, key=lambda x: x.signed)
 
     def _points(self, corners: int) -> Iterator[Point]:
@@ -106,9 +107,11 @@ class Search:
         self.found += [Found(x.signed, x.time, execution) for x in found[:1]]
         return found
 
-    def _climb(self, point: Point, best: Sample, rounds: int, forces: bool) -> None:
+    def _climb(
+        self, execution: Execution, point: Point, best: Sample, rounds: int, forces: bool
+    ) -> None:
+        """The inputs move from the point, and the forces of the execution stay as they are."""
         levers, (first, last), simulation = self._levers, self._window, self._simulation
-        execution = Execution(levers.chosen(point))
         flights = simulation.flights(execution)
         for done in range(rounds if point else 0):
             cost = self._flying_cost(best.time, simulation.perturbed, LAP_COST)
@@ -118,7 +121,8 @@ class Search:
             self._left -= len(point) * (2 * FLIGHT_COST + self._burns)
             for step in (1, 0.3) if goal != point else ():
                 tried = {name: x + step * (goal[name] - x) for name, x in point.items()}
-                flown = simulation.flights(choice := Execution(levers.chosen(tried)))
+                choice = execution._replace(chosen=levers.chosen(tried))
+                flown = simulation.flights(choice)
                 sample = Scan(flown, simulation.side).near(best.time, first, last)
                 self._left -= 15 + cost
                 if sample.signed < best.signed or self._left <= 0:
