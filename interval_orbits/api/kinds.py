@@ -7,6 +7,7 @@ Each such folder has the same modules, which are imported only when they are nee
 | `problem_file` | `read(table, folder)`: the problem of a TOML file |
 | `statement` | `to_statement(problem)` and `from_statement(statement)` |
 | `prove` | `prove(problem, options)`: a Result |
+| `brief` | `brief(facts)`: the short report of a verdict |
 | `paint` | `paint(certificate)`: a Figure |
 | `card` | `card(shown)`: the summary in a notebook of any object of the folder |
 | `explore` | The pieces of a proof |
