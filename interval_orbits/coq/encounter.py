@@ -17,7 +17,7 @@ from interval_orbits.coq.satellites import Satellites, ball, constant
 from interval_orbits.coq.syntax import comment, number
 
 Ends = tuple[Fraction, Fraction]
-_LEMMAS = ("forms", "functions", "flight", "legs", "search", "shells", "paths", "tactics")
+_LEMMAS = ("forms", "functions", "flight", "legs", "search", "shells", "paths", "newton", "tactics")
 _THINNEST_MARGIN = 1e-12  # Of the orbit's size, for each radian flown. Coq computes in doubles.
 _WIDEST_POLYNOMIAL = 0.5  # In radians. A polynomial in a wider range has too many terms.
 

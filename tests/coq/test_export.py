@@ -34,7 +34,7 @@ def test_coq_accepts_each_form_of_claim_but_not_one_past_the_truth(coqc, tmp_pat
     ]
     # Plain intervals lose a digit at each burn, and after fourteen would have none left.
     burns = [Burn(time=f"{600 * k} s", delta_v=["1 m/s", "0 m/s", "-1 m/s"]) for k in range(14)]
-    # The paths of these keep 120 km apart. To follow them for ten years would take Coq days.
+    # The paths of these keep 120 km apart. Coq need not follow them through the ten years.
     linked = [
         Satellite(name="one", p="7000 km", e=0.01, mean_anomaly="0 .. 360 deg"),
         Satellite(name="two", a="7020 km", e=0.01, argp="180 deg", i="50 deg", nu="0 .. 7 rad"),
@@ -61,7 +61,7 @@ def test_coq_accepts_each_form_of_claim_but_not_one_past_the_truth(coqc, tmp_pat
     own.append(own_part(moved(burn, "0.434")).removesuffix("Qed.\n") + "Fail Qed. Abort.\n")
     for km, outcome in (("377.1", "true"), ("377.3", "false")):
         lemma, theorem = own_part(moved(shells, km)).split("Theorem")
-        own.append(lemma + apart.format(re.search(r"\[.*?\]", theorem)[0], outcome))
+        own.append(lemma + apart.format(re.search(r"on_ranges (\[.*?\])", theorem)[1], outcome))
     modules = "".join(f"Module M{k}. {x} End M{k}.\n" for k, x in enumerate(own))
     run = coqc(true[1].split(OWN_PART)[0] + modules + "Fail Check no.\n")
     assert run.returncode == 0, run.stderr

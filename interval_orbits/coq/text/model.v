@@ -35,7 +35,7 @@ Definition through mu a t r v :=
   Orbit t r v (sqrt (mu / a) / a) (1 - norm r / a) (dot r v / sqrt (mu * a)).
 Definition elliptic o := 0 < rate o /\ ecos o * ecos o + esin o * esin o < 1.
 
-(* The position and velocity at the time t, by Lagrange's f and g. *)
+(* The position and velocity at the time t, by Lagrange's f and g. See obeys_newton for why. *)
 Definition state o t :=
   let n := rate o in let k := ecos o in let h := esin o in
   let x := anomaly k h (n * (t - epoch o)) in let rho := 1 - k * cos x + h * sin x in

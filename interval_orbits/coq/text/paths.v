@@ -8,14 +8,15 @@ Proof.
   revert S. unfold Rabs. destruct Rcase_abs; intros S; [exists (- acos c); rewrite cos_neg, sin_neg | exists (acos c)];
     rewrite cos_acos by exact C; lra.
 Qed.
-Lemma at_epoch o : elliptic o -> fst (state o (epoch o)) = r0 o.
+Lemma at_epoch o : elliptic o -> state o (epoch o) = (r0 o, v0 o).
 Proof.
-  intros [N E]. unfold state, anomaly. cbv zeta. cbn [fst]. destruct kepler as [x K]. cbn [proj1_sig].
+  intros [N E]. unfold state, anomaly. cbv zeta. destruct kepler as [x K]. cbn [proj1_sig].
   destruct (kepler_slope (ecos o) (esin o) x 0) as (u & U & S). rewrite sin_0, cos_0 in S.
   set (e := R_sqrt.sqrt _) in S. assert (0 <= e) by apply sqrt_pos.
   assert (e < 1) by (rewrite <- sqrt_1; apply sqrt_lt_1_alt; unfold Rsqr; clear - E; nra). clearbody e.
   assert (x = 0) as -> by (apply Rmult_eq_reg_r with (1 - u * e); [lra | clear K S E; nra]).
-  rewrite sin_0, cos_0. destruct (r0 o) as [x y z]. unfold plus, times, Rdiv. cbn [X Y Z]. f_equal; ring.
+  rewrite sin_0, cos_0. destruct (r0 o) as [x y z], (v0 o) as [x' y' z'].
+  unfold plus, times, Rdiv. cbn [X Y Z]. apply f_equal2; f_equal; ring.
 Qed.
 Definition on_path o t (at_anomaly : R -> orbit R) :=
   elliptic o /\ exists nu, -3.15 <= nu <= 3.15 /\ fst (state o t) = fst (state (at_anomaly nu) t).
@@ -56,7 +57,8 @@ Proof.
     change (esin o) with (dot (r0 o) (v0 o) / R_sqrt.sqrt (mu * a)). rewrite Hr, Hd, V, L. unfold r, p. rewrite <- B2.
     field [(sin_squared x) (sin_squared nu) B2]. clear - A B W C E. repeat split; nra.
   - exists now. split; [exact Range|]. symmetry.
-    etransitivity; [exact (at_epoch _ (proj1 (of_true_shell mu t a e i raan argp now M A E))) | symmetry].
+    etransitivity; [exact (f_equal fst (at_epoch _ (proj1 (of_true_shell mu t a e i raan argp now M A E))))|].
+    symmetry. cbn [fst].
     clearbody f g. unfold o, of_true. cbv zeta. cbn [through r0 v0]. fold p r. rewrite V.
     revert Along Across. generalize (p / (1 + e * cos now)) (w / b). intros r' v Along Across.
     assert (Turned : forall n m, f * (r * (cos (argp + nu) * n + sin (argp + nu) * m)) +

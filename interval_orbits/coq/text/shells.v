@@ -1,8 +1,8 @@
 
 (** ** Shells: an ellipse keeps between its apsides, whatever its angles and however long it is flown. *)
 
-Definition in_shell a e o := elliptic o /\
-  forall t, exists u, -1 <= u <= 1 /\ norm (fst (state o t)) = a * (1 + u * e).
+Definition in_shell a e o := elliptic o /\ let k := ecos o in let h := esin o in k * k + h * h = e * e /\
+  forall t, let x := anomaly k h (rate o * (t - epoch o)) in norm (fst (state o t)) = a * (1 + (h * sin x - k * cos x)).
 Lemma dot_combination f g r v : let w := plus (times f r) (times g v) in
   dot w w = f * f * dot r r + 2 * f * g * dot r v + g * g * dot v v.
 Proof. unfold dot, plus, times. cbn [X Y Z]. ring. Qed.
@@ -28,8 +28,9 @@ Proof.
   assert (N : norm r = a * (1 - k)) by (unfold k; field; lra).
   assert (H : dot r v = h * (w * a)) by (unfold h; field; lra). clearbody k h.
   assert (KH : k * k + h * h = e * e) by (rewrite <- K, H; field; lra). clear K.
-  split; [split; [now apply Rdiv_lt_0_compat | lra]|]. intros t'. generalize (anomaly k h (w / a * (t' - t))).
-  intros x. destruct (within_e k h e x KH) as (u & U & Q). exists u. split; [exact U|].
+  split; [split; [now apply Rdiv_lt_0_compat | lra]|]. split; [exact KH|]. intros t'.
+  generalize (anomaly k h (w / a * (t' - t))).
+  intros x. destruct (within_e k h e x KH) as (u & U & Q). rewrite Q.
   assert (k < 1) by (clear - KH E; nra). assert (-1 < e < 1) by (clear - E; nra).
   apply sqrt_lem_1; [apply Rle_trans with (2 := Req_le _ _ (proj2 (dot_square _))), Rle_0_sqr | |].
   - apply Rmult_le_pos; [lra|]. assert (0 <= (1 - u) * (1 - e) /\ 0 <= (1 + u) * (1 + e)) by
@@ -64,6 +65,16 @@ Proof.
   - field [(sin_squared nu)]. lra.
   - apply Rlt_le, Rdiv_lt_0_compat, Rmult_lt_0_compat; lra.
 Qed.
+Lemma of_state_shell mu t r v : let o := of_state mu t r v in
+  let a := 1 / (2 / norm r - dot v v / mu) in let e := R_sqrt.sqrt (Rsqr (ecos o) + Rsqr (esin o)) in
+  0 < mu -> 0 < a -> e * e < 1 -> in_shell a e o.
+Proof.
+  intros o a e M A E. apply through_shell; try assumption.
+  - unfold a, Rdiv. rewrite !Rmult_1_l, Rinv_inv. generalize (/ norm r). intros. field. lra.
+  - unfold e, o, of_state. cbn [through ecos esin]. fold a.
+    rewrite sqrt_sqrt by (apply Rplus_le_le_0_compat; apply Rle_0_sqr).
+    rewrite (Rsqr_div' (dot r v)), Rsqr_sqrt by (clearbody a; clear - M A; nra). reflexivity.
+Qed.
 
 (* [confines c o]: if there is an interval c, then o is an ellipse whose radius keeps in it. *)
 Definition confines (c : option I.type) o := match c with
@@ -77,8 +88,9 @@ Proof.
   intros M A E H. unfold shell. destruct andb eqn:B; [|exact I].
   apply andb_prop in B. destruct B as [B B3]. apply andb_prop in B. destruct B as [B1 B2].
   apply (above_zero_ok s _ (1 - e * e)) in B3; [|encloses].
-  destruct H as [El H]; [apply (above_zero_ok s _ _ B1 M) | apply (above_zero_ok s _ _ B2 A) | lra |].
-  split; [exact El|]. intros t. destruct (H t) as (u & U & ->).
+  destruct H as (El & KH & H); [apply (above_zero_ok s _ _ B1 M) | apply (above_zero_ok s _ _ B2 A) | lra |].
+  split; [exact El|]. intros t. rewrite (H t).
+  match goal with |- context [sin ?x] => destruct (within_e _ _ _ x KH) as (u & U & ->) end.
   apply J.mul_correct, J.add_correct, has_spread; try apply I.fromZ_correct; try apply (range_ok s); assumption.
 Qed.
 Lemma true_shell_ok eps s mu' a' e' mu t a e i raan argp nu : holds s mu' mu -> holds s a' a -> holds s e' e ->
@@ -99,10 +111,7 @@ Proof.
   unfold of_state. set (a := 1 / _). intros M (_ & Hr & Hv & _ & K & H). cbn [through r0 v0 ecos esin] in Hr, Hv, K, H.
   eapply (shell_ok eps s _ _ _ mu a); [exact M | unfold a; encloses | |].
   - apply J.sqrt_correct, J.add_correct; apply J.sqr_correct, (range_ok s); eassumption.
-  - intros Mu A E. apply through_shell; try assumption.
-    + unfold a, Rdiv. rewrite !Rmult_1_l, Rinv_inv. generalize (/ norm r). intros. field. lra.
-    + rewrite sqrt_sqrt by (apply Rplus_le_le_0_compat; apply Rle_0_sqr).
-      rewrite (Rsqr_div' (dot r v)), Rsqr_sqrt by nra. reflexivity.
+  - apply of_state_shell.
 Qed.
 
 (* The radius through a whole flight, from the shell c of its first orbit. *)
