@@ -139,7 +139,7 @@ def test_an_unstable_loop_is_refuted():
 def test_endless_switching_ends_undecided():
     result = prove(with_transition("attempt", "attempt", "t >= 115"), timeout=1)
     assert (result.verdict, result.certificate) == ("unknown", None)
-    assert "undecided" in str(result)
+    assert "neither proved nor refuted" in str(result) and "undecided" in "\n".join(result.lines)
 
 
 def test_a_way_back_without_hysteresis_is_proved():
