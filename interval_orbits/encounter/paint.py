@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.checker.core.balls import PRECISION
-from interval_orbits.checker.encounter.affine_cells.wording import cell_kinds
+from interval_orbits.checker.encounter.hybrid_wording import cell_kinds
 from interval_orbits.common.plot_style import PURPLE, legend_below, length_text, titled_figure
 from interval_orbits.encounter.distance_set.distance_set import families
 from interval_orbits.encounter.flight.arcs import time_flown

@@ -15,7 +15,6 @@ from ..core.affine import Affine, minus, plus
 from ..core.balls import length_above, length_below
 from ..core.cover import WHOLE, Box
 from ..core.strict_json import choice, items, require, table
-from .affine_cells.abstraction import AffineAbstraction
 from .angle_pavings import Abstraction, Paths
 from .distance_bounds import Sweep, radii, series, shells, signed_bound, sweep
 from .ellipsoids import outside
@@ -35,7 +34,9 @@ class Rules:
         self.problem, self.flights = problem, flights(problem)
 
     @cached_property
-    def _affine_cells(self) -> AffineAbstraction:
+    def _affine_cells(self) -> Any:
+        from .affine_cells.abstraction import AffineAbstraction
+
         return AffineAbstraction(self.flights)
 
     def pairs(self, box: Box, hints: list[Hints], affine: bool) -> Iterable[Pair]:

@@ -12,8 +12,8 @@ from ..core.ranges import read_range
 from ..core.report import Report
 from ..core.strict_json import choice, double, items, require, table
 from ..core.verified import note, noting
-from .affine_cells.wording import method_lines
 from .forever import LATEST, tail_bounds, until
+from .hybrid_wording import method_lines
 from .planned_burns import with_plan
 from .statement import Encounter, read_encounter
 from .step_rules import Rules

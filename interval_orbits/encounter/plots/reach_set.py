@@ -14,8 +14,8 @@ from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.core.cover import WHOLE, leaves
 from interval_orbits.checker.encounter.affine_cells.abstraction import AffineAbstraction
-from interval_orbits.checker.encounter.affine_cells.wording import KINDS
 from interval_orbits.checker.encounter.angle_pavings import TIME, Abstraction
+from interval_orbits.checker.encounter.hybrid_wording import KINDS
 from interval_orbits.checker.encounter.leg_cache import Flights, read_hints
 from interval_orbits.checker.encounter.planned_burns import with_plan
 from interval_orbits.checker.encounter.statement import read_encounter
