@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from flint import arb
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.dates import is_date
@@ -22,10 +23,8 @@ from interval_orbits.base.quantities.parsing import (
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.base.quantities.units import Unit
 from interval_orbits.numerics.conversion import exact_value
-from interval_orbits.numerics.interval import Interval
-from interval_orbits.numerics.kernels.point_trig import PI_DOWN, PI_UP
 
-_BARE = (float, int, str, Fraction, Interval)
+_BARE = (float, int, str, Fraction, arb)
 DIMENSIONS = {
     **dict.fromkeys(("r", "r1", "r2", "a", "p", "q"), LENGTH),
     **dict.fromkeys(("i", "raan", "argp", "nu", "mean_anomaly"), ANGLE),
@@ -49,7 +48,7 @@ def bare(value: Any, dimension: Dimension, key: str) -> Any:
 
     As everywhere in these functions, a float means its binary value.
     """
-    if type(value) in _BARE:
+    if type(value) in _BARE or hasattr(value, "_bounds"):  # The latter is an Interval.
         return value
 
     def convert(part: Any) -> Any:
@@ -105,6 +104,10 @@ def _mapped(convert: Any, value: Any) -> Any:
 
 
 def _numbers(part: Measured | Quantity) -> Any:
+    # These load Numba, which a transfer in balls and plain numbers does without.
+    from interval_orbits.numerics.interval import Interval
+    from interval_orbits.numerics.kernels.point_trig import PI_DOWN, PI_UP
+
     numbers: Any
     if isinstance(part, Quantity):
         numbers = part.lo if part.exact else Interval(part.lo, part.hi)
