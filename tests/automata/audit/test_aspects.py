@@ -214,7 +214,7 @@ def test_only_narrows_the_question_and_says_so():
 
 @pytest.mark.parametrize(
     ("only", "words"),
-    [("flow", "flows, gaps, borders"), ([], "choose from"), (3, "no aspect"), ("wraps", "nothing")],
+    [("flow", "flows, gaps, borders"), ([], "choose from"), (3, "an aspect"), ("wraps", "nothing")],
 )
 def test_bad_aspects(only, words):
     with pytest.raises(InputError, match=words):

@@ -72,7 +72,7 @@ during = "1000 .. 7000 s"
 @pytest.fixture(autouse=True)
 def without_certificates(monkeypatch):
     """The simulation is the only judge here. The proofs are slow, and have tests of their own."""
-    accepted = SimpleNamespace(verdict="sound", certificate={}, lines=())
+    accepted = SimpleNamespace(verdict="sound", certificate={}, lines=(), warnings=())
     target = "interval_orbits.automata.prover.certify_model.certify_model"
     monkeypatch.setattr(target, lambda *_, **__: accepted)
 
