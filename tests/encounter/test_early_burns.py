@@ -43,6 +43,7 @@ def test_the_least_distance_is_that_of_flying_back_and_on(gravity):
 
 
 @pytest.mark.parametrize("gravity", ["point", "J2"])
+@pytest.mark.usefixtures("verdict_only")
 def test_the_ellipsoids_are_kept(gravity):
     """The burn is just enough for 200 m at 3 sigma."""
     verdicts = [prove(with_burn(gravity, distance=x)).verdict for x in ("200 m", "215 m")]

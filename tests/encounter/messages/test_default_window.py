@@ -121,6 +121,7 @@ def test_correlations_keep_a_long_window_safe(message):
     assert prove(independent.problem).verdict == "unsafe"
 
 
+@pytest.mark.usefixtures("verdict_only")
 def test_the_greatest_sigma_and_the_picture_of_a_correlated_message(message, tmp_path):
     path = stacked(message)
     result = prove_reading(read_problem(path, sigma=200, window="0 .. 5 min"))

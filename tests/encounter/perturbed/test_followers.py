@@ -92,6 +92,7 @@ def test_a_formation_with_a_satellite_that_has_burnt():
     assert result.distance_km == pytest.approx((1e-3 * np.sin(300 * rate) / rate,) * 2, abs=1e-3)
 
 
+@pytest.mark.usefixtures("verdict_only")
 def test_burns_aim_at_the_interpolant():
     burns = [Burn(time="0 s", lambert="1200 s"), Burn(time="1200 s", match_velocity=True)]
     chaser = Satellite("chaser", a=6990, e=0, nu=-0.01, burns=burns)

@@ -95,7 +95,7 @@ def random_burns(rng):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_no_simulation_contradicts_a_proof(seed):
+def test_no_simulation_contradicts_a_proof(seed, request):
     rng = np.random.default_rng(seed)
     pair = [replace(random_satellite(rng, name, 0.5), burns=random_burns(rng)) for name in "ab"]
     if seed % 2:
@@ -108,6 +108,7 @@ def test_no_simulation_contradicts_a_proof(seed):
     assert result.verdict != "unknown" and result.distance_km[0] <= least * (1 + 1e-9)
     result = prove(Rendezvous(pair, 1.1 * greatest, window), method=method)
     assert result.verdict == "safe" and result.distance_km[1] >= greatest * (1 - 1e-9)
+    request.getfixturevalue("verdict_only")
     assert prove(Rendezvous(pair, 0.999 * greatest, window)).verdict == "unsafe"
 
 

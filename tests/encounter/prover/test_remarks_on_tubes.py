@@ -47,18 +47,21 @@ def warned(result, words):
 @pytest.mark.parametrize(
     ("during", "words"), [((2900, 2990), "closing"), ((3010, 3100), "parting")]
 )
+@pytest.mark.usefixtures("verdict_only")
 def test_a_window_that_cuts_an_approach_short_is_followed_under_the_stated_gravity(during, words):
     (warning,) = warned(prove(crossing(during, 5)), words)
     km, time = map(float, re.search(r"about (\S+) km at t = (\S+) s", warning).groups())
     assert (km, time) == pytest.approx((2, 3000), abs=0.01)
 
 
+@pytest.mark.usefixtures("verdict_only")
 def test_a_window_that_holds_the_pass_gets_no_such_warning():
     result = prove(crossing((2900, 3100), 1))
     assert result.verdict == "safe" and not warned(result, "the window")
 
 
 @pytest.mark.parametrize(("km", "count"), [(1.8, 1), (3, 0)])
+@pytest.mark.usefixtures("verdict_only")
 def test_unsafe_by_other_forces_alone_says_so(km, count):
     result = prove(crossing((2900, 3100), km, unmodelled_acceleration="2e-4 m/s^2"))
     assert result.verdict == "unsafe"
@@ -66,6 +69,7 @@ def test_unsafe_by_other_forces_alone_says_so(km, count):
 
 
 @pytest.mark.parametrize(("a", "count"), [("6750 +- 8 km", 1), ("6775 +- 8 km", 0)])
+@pytest.mark.usefixtures("verdict_only")
 def test_an_execution_that_may_reach_the_ground_is_named_with_its_time(a, count):
     low = Satellite("low", a=a, e=0.052, nu="180 deg")
     result = prove(Conjunction((low, FAR), farther_than=5, during=(0, 4000), gravity="J2"))
@@ -101,6 +105,7 @@ def test_the_report_of_a_burn_holds_the_simulated_orbit_and_has_the_usual_keys()
         assert on_tubes[key] == pytest.approx(two_body[key], rel=0.01)
 
 
+@pytest.mark.usefixtures("verdict_only")
 def test_the_greatest_safe_sigma_under_j2_separates_the_verdicts():
     path = files("interval_orbits") / "examples/leo-message.cdm"
     problem = load(path, distance="20 m", sigma=3, gravity="J2")
@@ -120,6 +125,7 @@ def test_the_picture_shows_the_oblate_flight_above_its_proved_bound():
 
 
 @pytest.mark.parametrize(("km", "verdict"), [(30, "safe"), (0.1, "unsafe")])
+@pytest.mark.usefixtures("verdict_only")
 def test_a_rendezvous_at_some_time_is_drawn_and_explored(km, verdict):
     burn = Burn(time=100, delta_v=[0, -0.001, 0], frame="rtn", scale="1 +- 1 %")
     chaser = satellite("chaser", flown(FIRST, -2), burns=[burn], drag="1e-7 .. 3e-7 m/s^2")
