@@ -15,11 +15,6 @@ DOCS = ROOT / "docs"
 
 
 @pytest.mark.parametrize("name", LEMMAS)
-def test_each_lemma_holds(name):
-    assert holds(LEMMAS[name](1))
-
-
-@pytest.mark.parametrize("name", LEMMAS)
 def test_each_lemma_fails_with_the_sign_of_one_term_changed(name):
     assert not holds(LEMMAS[name](-1))
 
@@ -42,11 +37,12 @@ def test_an_identity_needs_its_relation_and_a_denominator():
     assert not holds(Identity([(s, c)], {s: c**2}))
 
 
-def test_the_command_prints_each_lemma_once():
+def test_the_command_proves_each_lemma_once():
     command = [sys.executable, "-X", "utf8", "-m", "proofs.lemmas"]
-    run = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
     names = [name for topic in TOPICS for name in topic.LEMMAS]
-    assert re.findall(r"^proved  (\S+):", run.stdout, re.M) == names
+    assert re.findall(r"^proved  (\S+):", run.stdout, re.M) == names, run.stderr
+    assert run.returncode == 0
 
 
 def test_the_command_fails_on_a_false_lemma(capsys):
