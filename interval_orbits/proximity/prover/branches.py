@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from interval_orbits.proximity.prover.joining import Group
+from interval_orbits.proximity.prover.sets.joining import Group
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.traced import Traced
 

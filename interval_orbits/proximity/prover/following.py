@@ -1,7 +1,6 @@
 """Follow all executions from one piece of the initial set, and write the steps of their cover."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,12 +8,11 @@ from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.flow_step import Loop
-from interval_orbits.checker.proximity.flowpipe import entered, known, reshape
+from interval_orbits.checker.proximity.flowpipe import known, reshape
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.branches import Branch, Gamble, Lost
-from interval_orbits.proximity.prover.joining import Group
+from interval_orbits.proximity.prover.crossings import Crossings, recorded
 from interval_orbits.proximity.prover.open_claims import OpenClaims, Refute, Stuck
 from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
@@ -22,6 +20,7 @@ from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
 from interval_orbits.proximity.prover.scale import Scale, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
+from interval_orbits.proximity.prover.sets import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
 from interval_orbits.proximity.prover.step_choice import StepChooser, coarsest
 from interval_orbits.proximity.prover.step_lengths import RUNGS
@@ -74,6 +73,7 @@ class Follower:
         at_stake += [hunt.pursued] if hunt and hunt.pursued else []
         close_fuel = (self._bounds_fuel and options.close_fuel) or names_fuel(plant, at_stake)
         self._stepper = Stepper(plant, loops, TOLERANCE, close_fuel)
+        self._crossings = Crossings(plant, loops, self._stepper, self.steps)
         self._chooser = StepChooser(plant, self._stepper, self.claims, self.watch, self._suits)
 
     def follow(self, traced: Traced, level: int, is_last_try: bool) -> None:
@@ -121,11 +121,12 @@ class Follower:
         """Take a branch a step further. Returns what is left of it, the next one last."""
         try:
             if branch.exit is not None:
-                return self._enter(branch, branch.exit)
+                entry = self._crossings.enter(branch, branch.exit)
+                return [] if entry is None else self._arrived(*entry)
             self._count_work(branch.traced)
             closing = self._closing(branch.traced.bundle)
-            if joined := self._resume(branch, every=closing is not None):
-                return [branch, *joined[0]]
+            if entry := self._crossings.resume(branch, every=closing is not None):
+                return [branch, *self._arrived(*entry)]
             if closing is None:
                 return self._advance(branch, pending)
         except Stuck as stuck:
@@ -206,7 +207,7 @@ class Follower:
             or not shapes.needs_reduction(bundle, self.scale, tolerance)
         ):
             return traced
-        return self._reshape(shapes.reduced, traced, self.scale)
+        return recorded(self.steps, shapes.reduced, traced, self.scale)
 
     def _renew(self, traced: Traced) -> Traced:
         """Renew the gain if it is due. Errors made early cannot be undone by halving later, so
@@ -223,62 +224,12 @@ class Follower:
         self.steps.append(step)
         return traced
 
-    def _reshape(self, how: Callable, traced: Traced, *arguments: object) -> Traced:
-        try:
-            found = how(traced, *arguments)
-        except Invalid as error:
-            raise Stuck(f"the reachable set grows without bound: {error}") from None
-        if found is None:
-            return traced
-        self.steps.append(found[0])
-        return found[1]
-
-    def _enter(self, branch: Branch, index: int) -> list[Branch]:
-        """The executions that take a transition during a step. Where the set crosses a guard in
-        several steps, they are parked with those of the others."""
-        parent, attempt = branch.traced, branch.latest
-        assert attempt is not None
-        exit = self.plant.exits[parent.bundle.mode.name][index]
-        bundle = entered(self.plant, self.loops, exit, attempt.step)
-        goes_on = not attempt.is_open and not separate(exit.known, Lines(attempt.after.values()))
-        group, first = branch.parked.get(index, (None, branch))
-        # Errors spread a slow crossing, and to solve for its time would spread that far more.
-        by_time = not (self.plant.has_errors and (goes_on or group))
-        traced = self._cut(parent.entering(bundle, attempt.step, index), attempt, by_time)
-        if group is None and goes_on:
-            group = Group(len(self.steps), attempt.lines.size // 2, (traced,))
-        elif (
-            group
-            and not attempt.is_open
-            and group.admits(traced, self.scale, self._stepper.tolerance)
-        ):
-            group = replace(group, members=(*group.members, traced))
-        else:
-            if group is not None:
-                branch.parked[index] = replace(group, full=True), first
-            return self._arrived(branch, traced, forks=group is not None)
-        self.steps.append(["park", group.label])
-        branch.parked[index] = group, first
-        return []
-
-    def _resume(self, branch: Branch, every: bool) -> list[list[Branch]]:
-        """What comes of one group that no more will join, if there is such a group."""
-        bundle = branch.traced.bundle
-        for index, (group, first) in branch.parked.items():
-            exit = self.plant.exits[bundle.mode.name][index]
-            if every or group.full or separate(exit.known, Lines(bundle.values())):
-                del branch.parked[index]
-                step, traced = group.resumed(self.loops, self.scale)
-                self.steps.append(step)
-                return [self._arrived(first, traced, forks=group.full)]
-        return []
-
     def _arrived(self, branch: Branch, traced: Traced, forks: bool) -> list[Branch]:
         """A bundle that has left this branch, ready to flow in its new mode."""
         exit, attempt = traced.bundle.entry, branch.latest
         assert exit is not None and attempt is not None
         if traced.bundle.states.generators.ncols() > shapes.MOST_GENERATORS:
-            traced = self._reshape(shapes.reduced, traced, self.scale)
+            traced = recorded(self.steps, shapes.reduced, traced, self.scale)
         if traced.bundle.jump_due:
             if closing := self._closing(traced.bundle):
                 self.steps.append(closing)
@@ -318,12 +269,3 @@ class Follower:
             (b - a) / float(self.plant.horizon) for a, b in zip(last, entry, strict=True)
         )
         return by_clock <= NO_PROGRESS and by_steps <= SURE_PROGRESS
-
-    def _cut(self, traced: Traced, attempt: Attempt, by_time: bool) -> Traced:
-        """Cut a sweep that has entered a mode down to what is known of it, by rule `tighten`."""
-        time_symbol = attempt.lines.size // 2 if by_time else None
-        for condition in shapes.cutting_order(traced.bundle, by_horizon=not attempt.in_cycle):
-            tightened = self._reshape(shapes.tightened, traced, condition, time_symbol)
-            if tightened is not traced:  # The symbol that the cut adds takes the place of time.
-                traced, time_symbol = tightened, tightened.origin.shape[1] - 2 if by_time else None
-        return traced

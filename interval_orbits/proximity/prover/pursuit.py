@@ -1,7 +1,6 @@
 """Follow all executions of a proximity problem until each has met the goal of a claim."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -10,25 +9,24 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.eventually import at_instant, goal_counts, watching
 from interval_orbits.checker.proximity.flow_step import Loop
-from interval_orbits.checker.proximity.flowpipe import known, reshape
+from interval_orbits.checker.proximity.flowpipe import known
 from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.common.search_options import Options
-from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.branches import Branch
+from interval_orbits.proximity.prover.crossings import recorded
 from interval_orbits.proximity.prover.following import Follower
 from interval_orbits.proximity.prover.open_claims import Stuck
 from interval_orbits.proximity.prover.progress_hints import WaySearch
 from interval_orbits.proximity.prover.refute.float_motion import value
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt
-from interval_orbits.proximity.prover.scale import floats
-from interval_orbits.proximity.prover.separating_weights import Array, Lines, deepest, separate
+from interval_orbits.proximity.prover.separating_weights import Lines, deepest, separate
+from interval_orbits.proximity.prover.sets import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.step_attempts import Attempt
 from interval_orbits.proximity.prover.step_lengths import RUNGS
 from interval_orbits.proximity.prover.traced import Traced
 
 NEAR_GOAL = 6 * RUNGS  # The longest step that may touch the goal, so that its time is known.
 FINEST = 16 * RUNGS  # The shortest that is tried, so as to catch the goal or to stay in time.
-MOST_PARTS = 100  # Of a set at the horizon. Together they cost about as much as a pass.
 LATE = "it was not shown that every execution gets there in time"
 
 
@@ -62,59 +60,22 @@ class GoalFollower(Follower):
         bundle, ladder = branch.traced.bundle, self._stepper.ladder
         left = float((self.plant.horizon - ball(bundle.values()["t"]).upper()).lower())
         if left > float(ladder.length(FINEST)):
-            shortest = max(branch.shortest, ladder.first_within(left))
-            return super()._advance(replace(branch, shortest=shortest), pending)
-        if bundle.mode.name in self._claim.modes and (steps := self._met_in_parts(bundle)):
-            self.steps += steps
-            return []
-        return super()._advance(replace(branch, shortest=FINEST), pending)
-
-    def _met_in_parts(self, bundle: Bundle) -> list[list] | None:
-        """Steps that halve a set until each part is seen to meet the goal. The enclosure of a
-        distance is loose on a wide set, and these parts need not flow."""
-        steps: list[list] = []
-        if self.plant.has_errors and bundle.loop.controller.thrusts:  # Its blur is halved too.
-            steps.append(["regime", [[1.0, 0.0]] * self.scale.axes, None, 0.0])
-            bundle = reshape(bundle, steps[0])[0]
-        inside = self._meet_goal(bundle)
-        self._settles |= bool(inside[0])
-        pending = [bundle]
-        while inside.all() and pending and len(steps) < 2 * MOST_PARTS:
-            part = pending.pop()
-            if closing := self._closing(part):
-                steps.append(closing)
-                continue
-            motion = floats(part.states.generators)[: self.scale.count]
-            sizes = np.linalg.norm(motion * self._weights(part)[:, None], axis=0)
-            steps.append(["halve", int(sizes.argmax())])
-            pending += reshape(part, steps[-1])[::-1]
-        return None if pending else steps
-
-    def _weights(self, bundle: Bundle) -> Array:
-        """Of each position and velocity, or 0 if the goal does not name it."""
-        named = [any(x in part.names for part in self._goal) for x in self.plant.coordinates.motion]
-        return self.scale.weights(bundle.loop) * named
-
-    def _meet_goal(self, bundle: Bundle) -> Array:
-        """In floats, whether the middle of a set does, and whether each of some corners does."""
-        values, weights = bundle.values(), self._weights(bundle)
-        slopes = np.vstack([floats(values[x].slopes) for x in self.plant.coordinates.motion])
-        ways = np.array([*product(*({0, x, -x} for x in weights))])
-        symbols = np.sign(np.vstack([0 * weights, ways]) @ slopes)
-        names = {
-            x: float(values[x].centre) + symbols @ floats(values[x].slopes)[0]
-            for part in self._goal
-            for x in part.names
-        }
-        with np.errstate(all="ignore"):
-            return np.all([value(x.g, names) + 0 * symbols[:, 0] >= 0 for x in self._goal], axis=0)
+            shortest = ladder.first_within(left)
+        else:
+            shortest, values = FINEST, bundle.values()
+            with np.errstate(all="ignore"):
+                self._settles |= all(
+                    value(part.g, {x: np.float64(float(values[x].centre)) for x in part.names}) >= 0
+                    for part in self._goal
+                )
+        return super()._advance(replace(branch, shortest=max(branch.shortest, shortest)), pending)
 
     def _prepared(self, traced: Traced, may_reduce: bool) -> Traced:
         bundle = traced.bundle
         if self._chooser.level % 2 and not self._settles and bundle.mode.name in self._claim.modes:
             edges = len(bundle.mode.invariant) - 1
             if edges >= len(self.plant.modes[bundle.mode.name].invariant):  # It is watched.
-                traced = self._reshape(shapes.tightened, traced, edges - 1, None)
+                traced = recorded(self.steps, shapes.tightened, traced, edges - 1, None)
             else:
                 traced = self._watched(traced)
         return super()._prepared(traced, may_reduce)

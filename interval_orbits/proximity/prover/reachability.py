@@ -8,10 +8,10 @@ import numpy as np
 from interval_orbits.base.second_core import Aside
 from interval_orbits.checker.core.strict_json import Invalid
 from interval_orbits.checker.proximity.bundles import first_bundle
-from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.following import ENDLESS, Bent, Follower
 from interval_orbits.proximity.prover.open_claims import Stuck
 from interval_orbits.proximity.prover.riccati_hints import DoubtfulWeight
+from interval_orbits.proximity.prover.sets import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.traced import Traced
 
 JOINT_TIME = 0.25  # The share of the timeout in which claims are refined together.

@@ -19,6 +19,8 @@ from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 NEAR_GUARD = 30  # A step that first touches a guard is so many times sharper than the tolerance.
 BESIDE_GUARD = 5  # It is also so many times shorter than the set takes to cross,
 SHARP_ENOUGH = 1e-2  # unless its blur is only this share of that, as for a single execution.
+SLICE_ERROR = 0.012  # Of a bounce, as a share of the set's width. It compounds over many bounces.
+MOST_SLICES = 10  # Of one bounce. Beyond that, halving the set gains more for the same time.
 FUEL_TOLERANCE = 0.003  # Of what a step uses, where the problem has an arrival.
 FUEL_STEPS = 60  # Are usual for a manoeuvre. A step that uses less than its share may err as much.
 
@@ -168,6 +170,21 @@ class Stepper:
                 first, last = (0.5 + (x - line.centre) / way for x in (-width, width))
                 passages.append((max(first, 0.0), last, max(line.radius - lasting, 0) / way))
         return max(passages, default=None)
+
+    def sliced(self, bundle: Bundle, whole: Attempt, index: int) -> Attempt:
+        """A part of a step across a guard, if the errors of the whole would widen the set much.
+        No controller undoes those between impulses, and a wider set crosses with greater ones."""
+        exit, time = self._plant.exits[bundle.mode.name][index], whole.lines.size // 2
+        if not (exit.impulse and whole.in_cycle) or whole.is_open:
+            return whole
+        slices = 0.0
+        for line in (whole.lines[x] for x in exit.guard if whole.lines[x].lower < 0):
+            width, bend = (np.abs(x).sum() for x in (line.slopes[:time], line.slopes[time + 1 :]))
+            slices = max(slices, (line.radius + bend) / max(SLICE_ERROR * width, 1e-300))
+        if not slices > 2:
+            return whole
+        part = self.attempt(bundle, whole.rung + round(RUNGS * math.log2(min(slices, MOST_SLICES))))
+        return part or whole
 
     def across(self, bundle: Bundle, short: Attempt, index: int, longest: int) -> Attempt:
         """The shortest step after which a transition is out of reach, if that is accurate and

@@ -13,7 +13,7 @@ from interval_orbits.proximity.prover.progress_hints import Blockage
 from interval_orbits.proximity.prover.refute.stop_search import Watch
 from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Lines
-from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
+from interval_orbits.proximity.prover.step_attempts import MOST_SLICES, Attempt, Stepper
 from interval_orbits.proximity.prover.step_lengths import RUNGS
 from interval_orbits.proximity.prover.traced import Traced
 
@@ -77,7 +77,8 @@ class StepChooser:
                 min(rung, self._stepper.ladder.rung_of(coast_step) if bundle.coast else rung)
                 - RUNGS
             )
-        if branch.uncut == 0:
+        slices = max((len(group.cuts) for group, _ in branch.parked.values()), default=0)
+        if branch.uncut == 0 or 0 < slices < 2 * MOST_SLICES:  # Then a grazing set speeds up.
             return rung
         growth = RUNGS * (2 if branch.uncut > 2 else 1)
         if latest is not None and latest.strain > 0 and not self._plant.plain:
@@ -110,6 +111,8 @@ class StepChooser:
                     continue
                 across = self._stepper.across(bundle, attempt, fresh[0], branch.shortest)
                 attempt = across if self._suits(traced, across) else attempt
+                if self.level or traced.halvings:  # The first pass is to be quick.
+                    attempt = self._stepper.sliced(bundle, attempt, fresh[0])
             failed, loose = claims.judge(bundle, attempt, in_gamble=gamble is not None)
             # In a cycle of modes, each further step across a guard multiplies all later work.
             sharpen = loose and sharpenings < MOST_SHARPENINGS and not attempt.in_cycle

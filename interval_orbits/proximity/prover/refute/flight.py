@@ -17,11 +17,11 @@ from interval_orbits.checker.proximity.plant import Claim, Plant
 from interval_orbits.checker.proximity.witness import Execution, start_at
 from interval_orbits.common.search_options import Options
 from interval_orbits.numerics.rationals import as_fraction
-from interval_orbits.proximity.prover import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
 from interval_orbits.proximity.prover.scale import Scale, floats, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
+from interval_orbits.proximity.prover.sets import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
 

@@ -8,9 +8,9 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.condition_edges import contradicts, unsquared
 from interval_orbits.checker.proximity.flowpipe import known, reshape
 from interval_orbits.checker.proximity.plant import Plant
-from interval_orbits.proximity.prover.merging import merged
 from interval_orbits.proximity.prover.scale import Scale, floats
 from interval_orbits.proximity.prover.separating_weights import Array, Lines, separate
+from interval_orbits.proximity.prover.sets.merging import merged
 from interval_orbits.proximity.prover.traced import Traced
 
 MOST_KEPT = 8  # Generators that a reduction spares, besides those that tell executions apart.
@@ -81,6 +81,8 @@ def close_reduction(bundle: Bundle, scale: Scale, spared: Array) -> list:
     generators, count = floats(bundle.states.generators), scale.count
     radii = np.diag([float(x.rad()) for x in bundle.states.centre.entries()])
     columns, weights = np.hstack([generators, radii]), scale.weights(bundle.loop)[:, None]
+    if not np.isfinite(columns).all():  # The rule will refuse any basis.
+        return reduction(bundle, scale, spared)
     kept = _surely_kept(bundle, generators, weights * generators[:count], spared)
     free = np.flatnonzero(np.append(~kept, [True] * len(radii)))
     axes, worst = merged(weights * columns[:count, free], free < len(kept), MOST_KEPT)

@@ -1,0 +1,1 @@
+"""Reshape, reduce and join the sets of a flowpipe."""
