@@ -161,6 +161,10 @@ class SteeredExecution(Execution):
         names = self._atlas.names(self._tubes.problem, box)
         return self._tubes.sweep(box, names), ["affine", names]
 
+    def _gap(self, box: Box, leads: list) -> float:
+        """Tubes have no rule on the altitudes alone."""
+        return 0.0
+
 
 class TubeWindowSearch(WindowSearch):
     search_type = TubeSearch

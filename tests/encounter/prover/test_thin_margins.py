@@ -117,3 +117,11 @@ def test_sometime_is_decided_where_the_bound_on_a_force_covers_the_margin(within
     two = Satellite("two", a=(7358.15, 7358.493), e=(0.00118, 0.001247), nu=-0.106811, **angles)
     result = prove(Rendezvous((one, two), within, sometime=(1936, 5654)), timeout=60)
     assert result.verdict == verdict
+
+
+def test_altitudes_that_keep_apart_refute_a_meeting_in_a_long_window():
+    low = Satellite("low", a="7000 km", e=0.001, nu="0 deg")
+    high = Satellite("high", a="7500 km", e=0.001, nu="40 deg")
+    problem = Rendezvous([low, high], within="10 km", sometime="0 .. 300 day")
+    _, result = proved(problem, "unsafe", 50)
+    assert len(result.certificate["proof"]["escapes"]) == 1

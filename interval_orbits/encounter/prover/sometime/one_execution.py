@@ -9,13 +9,20 @@ from flint import fmpq
 from interval_orbits.checker.core.balls import above, below
 from interval_orbits.checker.core.cover import Box
 from interval_orbits.checker.core.strict_json import Invalid
-from interval_orbits.checker.encounter.distance_bounds import Sweep, beyond_plane, within_ball
+from interval_orbits.checker.encounter.distance_bounds import (
+    Sweep,
+    beyond_plane,
+    shells,
+    within_ball,
+)
 from interval_orbits.checker.encounter.leg_cache import Flights, read_hints
 from interval_orbits.checker.encounter.statement import Encounter
 from interval_orbits.encounter.prover.float_hints import Point, Simulation, point_in
 from interval_orbits.encounter.prover.interruptible_rules import PacedRules
 from interval_orbits.encounter.prover.nearest_point import Zonotopes, direction_hint
 from interval_orbits.encounter.prover.worst_execution import exact_inputs
+
+SHELLS_DEPTH = 12  # Halvings of the time after which the altitudes alone are not tried.
 
 
 class Execution:
@@ -67,5 +74,15 @@ class Execution:
         if not sets.finite():
             return 0.0, math.inf, []
         direction = direction_hint(sets.nearest()[0])
-        step = [*step, direction]
-        return max(below(beyond_plane(path, direction)), 0.0), -below(-within_ball(path)), step
+        least, step = max(below(beyond_plane(path, direction)), 0.0), [*step, direction]
+        if not least and box[0][1] <= SHELLS_DEPTH and (gap := self._gap(box, step[1])) > 0:
+            least, step = gap, ["shells", step[1]]
+        return least, -below(-within_ball(path)), step
+
+    def _gap(self, box: Box, leads: list) -> float:
+        """The distance that the altitudes keep, over any number of revolutions."""
+        try:
+            pairs = self._rules.pairs(box, read_hints(self._rules.problem, leads), True)
+            return min(below(shells(*pair)[0]) for pair, _ in pairs)
+        except Invalid:
+            return 0.0
