@@ -7,7 +7,13 @@ import pytest
 from flint import ctx
 from proximity.confirm_results import confirm_witnesses
 from proximity.planned_flights import Pilot, Plan, Switch
-from proximity.random_problems import RandomProblem, abort, state_dependent, timed_hop
+from proximity.random_problems import (
+    RandomProblem,
+    abort,
+    state_dependent,
+    thrust_dead_band,
+    timed_hop,
+)
 from proximity.simulator import Chaser, Errors
 
 from interval_orbits import prove
@@ -16,10 +22,12 @@ from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.conditions import Inequality
 from interval_orbits.checker.proximity.statement import read_plant
+from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover.refute.adjoint import slopes
 from interval_orbits.proximity.prover.refute.flight import Schedule
 from interval_orbits.proximity.prover.refute.mixtures import Effects, shortened
 from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
+from interval_orbits.proximity.prover.refute.steering import Aim, Steering
 from interval_orbits.proximity.prover.riccati_hints import lqr_hints
 from interval_orbits.proximity.prover.traced import Suspect
 from interval_orbits.proximity.statement import to_statement
@@ -81,6 +89,18 @@ def test_a_short_schedule_keeps_only_the_turns_that_matter():
     short = shortened(schedule, effects, loss, 2)
     kept = short.shares[np.searchsorted(short.times, times, "right") - 1, 2] @ effect
     assert len(short.times) < 7 and abs(effect).sum() - kept <= loss
+
+
+def test_steering_for_fuel_fits_one_more_trim_before_the_horizon():
+    text = RandomProblem(3001, thrust_dead_band).text({"fuel": 2.0291})  # A simulation uses 2.07.
+    with ctx.workprec(PRECISION):
+        plant = read_plant(to_statement(parse_problem(text)))
+        rehearsal = Rehearsal(plant, fixed_loops(plant, lqr_hints(plant)))
+    claim, middle = plant.claims["fuel"], np.array(plant.initial, dtype=float).mean(axis=1)
+    options = Options("auto", None, None, 60, None)
+    steering = Steering(plant, rehearsal, options, Aim(claim.violations[0], claim.modes))
+    margin, _ = steering.best(Suspect(middle, ()))
+    assert margin > 0
 
 
 @pytest.mark.parametrize(

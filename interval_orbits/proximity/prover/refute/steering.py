@@ -26,6 +26,7 @@ ACCURACY = 1e-3  # Of a rehearsal, as a share of the constant in an inequality.
 FOR_FUEL = 15  # Times that, is the margin to look for. A flight may lose a hundredth of its fuel.
 WINDOW = 0, 0.03, 0.1, 0.2, 0.35, 0.55, 0.8, 1  # Shares of the time in which a switch is open.
 FREE_SWITCHES = 3  # The first so many have other times tried.
+CYCLE = 3  # So many switches are likely to go round a cycle of modes.
 CHATTER = 16, 8, 4, 2  # Steps of a rehearsal after which a navigation error turns.
 LOSSES = 0.3, 0.1, 0.02  # Shares of a margin that a short schedule may cost.
 
@@ -69,6 +70,7 @@ class Steering:
                 self._instants,
                 self._masses,
                 self._switch_times,
+                self._haste,
                 self._other_errors,
             ):
                 if best.margin > enough or not best.run.stretches:
@@ -204,6 +206,18 @@ class Steering:
                     tried[share] = self._moved(self._with(best, place, ends[0][0] + share * span))
             found = max(found, *tried.values(), key=lambda x: x.margin)
             yield found
+
+    def _haste(self, found: Found) -> Iterator[Found]:
+        """Steered to make its last switch soon. One more round of a cycle may then fit before the
+        horizon, of which no slope of the fuel tells."""
+        if not self._is_for_fuel or len(found.run.times) < CYCLE:
+            return
+        aim = Aim([Inequality(("neg", "t"))], self._plant.modes)
+        hasty, run = Steering(self._plant, self._rehearsal, self._options, aim), found.run
+        index = int(np.searchsorted(run.switches_before, len(run.times))) - 1
+        at_switch = Found(0.0, run, index, np.zeros_like(found.gaps[:1]))
+        sooner = next(hasty._moves(at_switch), found).run
+        yield self._climbed(self._judged(sooner.suspect, sooner.schedule))
 
     def _other_errors(self, found: Found) -> Iterator[Found]:
         """Fuel is spent fastest under a navigation error that turns once the loop has obeyed it.
