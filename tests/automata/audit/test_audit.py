@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import pytest
 from automata.audit.ring_model import ORBIT, bounds, changed, edges, rate, ring, written
+from support.made_once import hybridized
 from support.problem_texts import PROBLEM, edited
 
 from interval_orbits import Flow, InputError, UndecidedError, audit, check, hybridize, load
@@ -165,8 +166,8 @@ EXPORTS = [
 
 @pytest.mark.parametrize(("suffix", "dynamics", "form"), EXPORTS)
 def test_our_exports_are_sound_only_against_their_own_problem(tmp_path, suffix, dynamics, form):
-    problem, path = parse_problem(PROBLEM), tmp_path / f"m{suffix}"
-    hybridize(problem, cell="120 deg", dynamics=dynamics, form=form).write(path)
+    problem, model = hybridized(PROBLEM, cell="120 deg", dynamics=dynamics, form=form)
+    model.write(path := tmp_path / f"m{suffix}")
     result = audit(path, problem)
     assert result.verdict == "sound"
     assert {"gaps", "borders", "wraps", "initial"} < set(result.judged)

@@ -9,8 +9,7 @@ import pytest
 from automata.formats.model_following import Sample, follow, satisfied
 from automata.formats.model_reading import read_model
 from encounter import random_executions as flights
-
-import interval_orbits
+from support.made_once import hybridized
 
 EXPORTS = pytest.mark.parametrize(
     ("suffix", "dynamics"),
@@ -78,9 +77,8 @@ def without_certificates(monkeypatch):
 
 
 def export(text, folder, suffix, **options):
-    (folder / "problem.toml").write_text(text, encoding="utf-8")
-    problem = interval_orbits.load(folder / "problem.toml")
-    written = interval_orbits.hybridize(problem, **options).write(folder / f"model{suffix}")
+    problem, model = hybridized(text, **options)
+    written = model.write(folder / f"model{suffix}")
     return problem, written, read_model(folder / f"model{suffix}")
 
 

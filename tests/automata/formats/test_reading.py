@@ -4,11 +4,10 @@ import random
 import re
 from dataclasses import replace
 from fractions import Fraction as F
-from importlib.resources import files
 
 import pytest
+from support.made_once import example_text, hybridized
 
-from interval_orbits import hybridize, load
 from interval_orbits.automata.formats import network as model_network
 from interval_orbits.automata.formats.reading import read_model
 from interval_orbits.automata.formats.writing import for_format, write_model, write_table
@@ -167,9 +166,8 @@ def test_writing_then_reading_is_the_identity(tmp_path, suffix):
 )
 @pytest.mark.parametrize("example", ["fm2012-figure3", "fm2012-table2-row1"])
 def test_our_exports_read_back(tmp_path, example, suffix, dynamics, form):
-    problem = load(files("interval_orbits.examples") / f"{example}.toml")
-    path = tmp_path / f"m{suffix}"
-    model = hybridize(problem, cell="90 deg", dynamics=dynamics, form=form).write(path)
+    _, model = hybridized(example_text(example), cell="90 deg", dynamics=dynamics, form=form)
+    model = model.write(path := tmp_path / f"m{suffix}")
     assert meaning(read_model(path).network) == meaning(for_format(model.network, path))
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
-from importlib.resources import files
 
 import numpy as np
 import pytest
 from encounter.random_executions import fly, planned, states, value
+from support.made_once import example
 
-from interval_orbits import hybridize, load
+from interval_orbits import hybridize
 from interval_orbits.automata.hybridize.box_merging import merged, rectangles
 from interval_orbits.automata.hybridize.of_encounter import encounter_model
 from interval_orbits.automata.model.variable_bounds import ends
@@ -16,10 +16,6 @@ from interval_orbits.automata.prover.certify_model import certify_model
 from interval_orbits.automata.prover.leg_ranges import leg_ranges
 from interval_orbits.base.errors import InputError
 from interval_orbits.encounter.problem import Satellite
-
-
-def example(name):
-    return load(str(files("interval_orbits.examples") / f"{name}.toml"))
 
 
 def model(problem, **options):

@@ -2,21 +2,17 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from importlib.resources import files
 
 import numpy as np
 import pytest
 from encounter import random_executions as flights
+from support.made_once import example
 
 import interval_orbits as io
 from interval_orbits.encounter.flight.planned_burns import nominal_flights
 from interval_orbits.encounter.flight.transfer_cost import Chase, cost_bounds
 
 MU = 398600.4418
-
-
-def example(name):
-    return io.load(files("interval_orbits.examples") / f"{name}.toml")
 
 
 def pair(target, chaser=None, burns=()):

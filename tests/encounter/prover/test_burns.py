@@ -1,15 +1,12 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 from encounter.random_executions import distances, planned, simulated_range
 from encounter.random_problems import around, random_satellite
+from support.made_once import example
 
-import interval_orbits
-from interval_orbits import Burn, Conjunction, InputError, Rendezvous, Satellite, load, prove
-
-EXAMPLES = Path(interval_orbits.__file__).parent / "examples"
+from interval_orbits import Burn, Conjunction, InputError, Rendezvous, Satellite, prove
 
 # Greatest distances in km, found by floating-point simulation and local search.
 GREATEST = {
@@ -23,10 +20,6 @@ GREATEST = {
     "fm2012-table1-row4-printed": 638.6928,
     "two-burn-rendezvous": 2.067065,
 }
-
-
-def example(name):
-    return load(EXAMPLES / f"{name}.toml")
 
 
 def circle(name, *burns, **changes):
