@@ -181,8 +181,8 @@ def fly(problem: Encounter, index: int, first: float, last: float) -> tuple[Nomi
     try:
         flight = NominalFlight(problem, index)
         stated = [x for name, x in problem.inputs.items() if name.endswith("time")]
-        earliest, latest = min(first, *(float(x.lo) for x in stated)), max(x.hi for x in stated)
-        if (float(latest) - earliest) * flight.laps_per_second > MOST_LAPS:
+        times = [0.0, first, *(float(end) for x in stated for end in (x.lo, x.hi))]
+        if (max(times) - min(times)) * flight.laps_per_second > MOST_LAPS:
             raise InputError(
                 f"satellite {index + 1}: the claim is past the limit of {MOST_LAPS:,} laps for a "
                 "flight with gravity or drag; shorten its range of times"

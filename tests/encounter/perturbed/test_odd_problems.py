@@ -46,6 +46,12 @@ def test_a_tolerance_is_met():
     assert hi - lo <= 1e-6
 
 
+@pytest.mark.parametrize("during", ["200 day", "-200 day", "-201 .. -200 day"])
+def test_the_limit_on_laps_counts_from_time_0(during):
+    with pytest.raises(InputError, match="past the limit of 2,000 laps"):
+        prove(apart(during=during), timeout=5)
+
+
 def test_a_tiny_timeout_is_named():
     assert "ran out of its" in str(prove(apart(during="0 .. 3 day"), timeout=1e-6))
 
