@@ -53,6 +53,9 @@ class Lines(dict[Inequality, Line]):
         spread, middle = sum(map(abs, floats)), float(centre)
         # The allowance for rounding makes the checker agree with whatever is decided in floats.
         radius = float(centre.rad()) + 1e-7 * (spread + float(centre.rad())) + 1e-12 * abs(middle)
+        # The slopes are balls, and wide ones in a long coast. That matters to a line near 0.
+        if type(g) is Affine and abs(middle) < 2 * (spread + radius):
+            radius += max(float(g.spread().rad()) - spread, 0.0)
         if not math.isfinite(middle + radius):
             middle, radius, floats, spread = 0.0, math.inf, [0.0] * self.size, 0.0
         return Line(middle, radius, np.array(floats), spread)

@@ -4,11 +4,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, arb_mat, fmpq
 from proximity.random_problems import RandomProblem, impulse_dead_band, state_dependent
 
 from interval_orbits import prove
 from interval_orbits.api.load import parse_problem
+from interval_orbits.checker.core.affine import Affine
+from interval_orbits.proximity.prover.separating_weights import Lines
 from interval_orbits.proximity.prover.sets.merging import merged
 from interval_orbits.proximity.prover.step_lengths import Ladder
 
@@ -29,6 +31,12 @@ def test_generators_in_a_few_slanted_directions_merge_without_loss():
 def test_a_flat_set_still_gets_a_whole_basis(columns):
     axes, _ = merged(columns, np.ones(columns.shape[1], dtype=bool), 8)
     assert np.linalg.cond(axes) < 100
+
+
+def test_a_line_holds_the_doubt_of_its_slopes():
+    form = Affine(arb(-3.2), arb_mat([[arb(1, 0.25), arb(-2, 0.25)]]))
+    line = Lines({"x": form}).of(form)
+    assert (line.lower, line.upper) == pytest.approx((-6.7, 0.3), abs=1e-5)
 
 
 def test_the_ladder_finds_the_longest_step_that_fits():
