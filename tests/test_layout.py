@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -47,15 +48,17 @@ MOST_FILES = 20
 HEAVY = {"numpy", "numba", "sympy", "matplotlib", "mpmath", "scipy", "tqdm"}
 
 
+@cache
 def imports(path):
     """The absolute name of everything that a module imports, also inside functions."""
-    package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+    package, found = ".".join(path.parent.relative_to(PACKAGE.parent).parts), []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            found += (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+            found += (f"{module}.{alias.name}" for alias in node.names)
+    return tuple(found)
 
 
 def python(*arguments, folder):
