@@ -114,6 +114,17 @@ def between_legs():
     return network, from_statement(stating.conjunction(polar, raised, (0, 600), 20))
 
 
+def both_burning():
+    """Each pair of legs may break the claim, and has a forbidden set of its own."""
+    burn = stating.burn((0, 0.01, 0), time=(300, 310))
+    satellites = (stating.burning(x, burn) for x in (LOW, HIGH))
+    pairs = product(range(2), repeat=2)
+    forbidden = tuple((between("leg1", j, j), between("leg2", k, k)) for j, k in pairs)
+    automata = orbiter(1, legs=2), orbiter(2, legs=2)
+    network = Network("burning", automata, forbidden, angles=("running", "running"))
+    return network, from_statement(stating.conjunction(*satellites, (0, 600), 200))
+
+
 def shrunk_forbidden(make):
     network, problem = make()
     return replace(network, forbidden=network.forbidden[1:]), problem

@@ -7,6 +7,7 @@ from functools import cache
 from checker.automata.hand_made_models import (
     between,
     between_legs,
+    both_burning,
     certificate,
     conjunction,
     rendezvous,
@@ -23,6 +24,7 @@ from interval_orbits.common.search_options import Options
 RAMP = Flow({"x": "1"}, domain={"x": "0 .. 2"}, initial={"x": "0 .. 1"})
 ASPECTS = ["flows", "gaps", "borders", "initial", "urgency"]
 TREES, FINDING = ("proof", "cover", 0, 2), ("proof", "findings", 0)
+COVERS = ("proof", "forbidden", 1, "legs")
 
 
 def side(text, name="x"):
@@ -64,6 +66,9 @@ FAULTS = {  # Each with the sound model that it is nearest to.
 def _made(name):
     if name == "legs":
         return certify_model(*between_legs()).certificate
+    if name == "pairs":
+        covers = {"legs": [[["forbidden", k]] for k in range(4)]}
+        return changed(certify_model(*both_burning()).certificate, COVERS[:-1], covers)
     if name in ("union", "breach"):
         network, problem = conjunction()
         halves = (between("nu1", None, 3),), (between("nu1", 3, None),)
@@ -76,7 +81,7 @@ def _made(name):
     return result.certificate
 
 
-@genuine(*SOUND, *FAULTS, "union", "breach", "legs")
+@genuine(*SOUND, *FAULTS, "union", "breach", "legs", "pairs")
 def made(name):
     return copy.deepcopy(_made(name))
 
@@ -153,9 +158,6 @@ def union_without_a_tree():
     return changed(made("union"), ("proof", "forbidden", 1), [["union", [0, 1], []]])
 
 
-COVERS = ("proof", "forbidden", 1, "legs")
-
-
 @forgery("the covers of the pairs of legs")
 def leg_without_a_cover():
     forged = made("legs")
@@ -167,6 +169,28 @@ def leg_without_a_cover():
 def cover_of_one_leg_for_both(leg):
     forged = made("legs")
     return changed(forged, COVERS, [at(forged, COVERS)[leg]] * 2)
+
+
+@forgery("the covers of the pairs of legs", 0, 2, 5)
+def wrong_count_of_pairs(count):
+    return changed(made("pairs"), COVERS, [[["forbidden", 0, 1, 2, 3]]] * count)
+
+
+@forgery("the covers of the forbidden set")
+def unknown_key_beside_legs():
+    return changed(made("pairs"), (*COVERS[:-1], "times"), [])
+
+
+@forgery("may break the claim", 0, 1, 2, 3)
+def pair_of_legs_not_forbidden(pair):
+    forged = changed(made("pairs"), COVERS, [[["forbidden", 0, 1, 2]]] * 4)
+    del forged["problem"]["forbidden"][pair]
+    return forged
+
+
+@forgery("may break the claim")
+def union_of_the_other_pairs():
+    return changed(made("pairs"), (*COVERS, 3), [["union", [0, 1, 2], [[["option", 0]]]]])
 
 
 def breach(**ends):
