@@ -1,4 +1,4 @@
-"""Each notebook runs, survives its sliders, uses only public names, and ends in a check."""
+"""Each notebook runs, redraws for its sliders, uses only public names, and ends in a check."""
 
 import ast
 import re
@@ -32,7 +32,6 @@ else:
 _start = getattr(_slider, _trait)
 for _end in _ends:
     setattr(_slider, _trait, (_ends[0], _end) if isinstance(_start, tuple) else _end)
-setattr(_slider, _trait, _start)
 """
 
 
@@ -63,6 +62,13 @@ def code_cells(path):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
 
+def pictures(messages):
+    """Those that stand alone, and those inside a summary."""
+    bundles = [x["content"].get("data", {}) for x in messages]
+    inside = re.findall('base64,([^"]+)', "".join(x.get("text/html", "") for x in bundles))
+    return {*inside, *(x["image/png"] for x in bundles if "image/png" in x)}
+
+
 def run_and_move_sliders(sources, folder):
     client = Client(nbformat.v4.new_notebook(), folder)
     with client.setup_kernel():
@@ -71,11 +77,12 @@ def run_and_move_sliders(sources, folder):
         count = int("".join(x["content"]["text"] for x in client.run_cell(FIND_SLIDERS)))
         assert count > 0, "there is no slider"
         for index in range(count):
-            assert client.run_cell(MOVE_SLIDER.format(index=index)), "a slider shows nothing"
+            shown = pictures(client.run_cell(MOVE_SLIDER.format(index=index)))
+            assert len(shown) == 2, "a slider does not draw another picture at each end"
 
 
 @each_notebook
-def test_runs_with_each_slider_at_both_ends_and_leaves_no_file(path):
+def test_each_slider_redraws_at_its_ends_and_leaves_no_file(path):
     before = set(FOLDER.iterdir())
     run_and_move_sliders([cell.source for cell in code_cells(path)], FOLDER)
     assert set(FOLDER.iterdir()) == before
@@ -116,6 +123,7 @@ def test_is_stored_ready_to_read(path):
     text = path.read_text(encoding="utf-8")
     assert path.stat().st_size < 400_000
     assert "image/png" in text or "data:image/" in text
+    assert "widget-view" not in text  # Without its kernel, a stored slider is an error message.
     assert not re.search(r"/(tmp|home|root|work|Users)/[\w.-]+[/\\\"]", text)
     for cell in code_cells(path):
         assert cell.execution_count is not None
