@@ -10,6 +10,7 @@ from interval_orbits.encounter.covariance import COVARIANCES
 from interval_orbits.encounter.flight.initial_orbit import approximate, initial_orbit, inputs
 from interval_orbits.encounter.flight.planned_burns import burn_name, with_readings
 from interval_orbits.encounter.problem import Encounter, Satellite
+from interval_orbits.encounter.prover.unit_slips import slip_warnings
 from interval_orbits.encounter.two_body_only import require_no_early_burn, require_two_body
 from interval_orbits.orbits.vectors import cross
 
@@ -55,6 +56,7 @@ def admit(problem: Encounter) -> list[str]:
         orbit = initial_orbit({key: approximate(value) for key, value in own.items()})
         if not orbit.e < 1 - 1e-15:
             raise InputError(f"{place}: e is closer to 1 than the limit of 1 - 1e-15")
+        warnings += [f"{place}: {text}" for text in slip_warnings(problem, satellite, orbit.a)]
     return warnings
 
 
