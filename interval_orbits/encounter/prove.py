@@ -21,7 +21,7 @@ from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
-from interval_orbits.encounter.prover.burns.plan_hints import plan_hints
+from interval_orbits.encounter.prover.burns.plan_hints import nearly_opposite, plan_hints
 from interval_orbits.encounter.prover.choose_search import best_search
 from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
 from interval_orbits.encounter.prover.forces_left_out import force_warnings
@@ -125,4 +125,5 @@ def _planned(
     try:
         return with_plan(claim, plan), plan
     except Invalid as error:
-        raise InputError(f"{error}; change its `time` or `nu`") from None
+        reason = nearly_opposite(problem) or f"{error}; change its `time` or `nu`"
+        raise InputError(reason) from None

@@ -125,6 +125,8 @@ def _parse(text: str, dimension: Dimension) -> Quantity:
     if len(text) > _MAX_TEXT:
         raise _too_many_digits()
     text = _plain(text)
+    if dimension.units == TIME.units and re.match(r"[0-9]{4}-[0-9]{2,3}[-T][0-9]", text):
+        raise InputError('has a date as text: give the time from t = 0, such as "10 min"')
     if re.search(r"[0-9][,'’][0-9]|[0-9] [0-9]", text):
         raise InputError(
             "is ambiguous: write numbers with a decimal point and no separator between thousands"

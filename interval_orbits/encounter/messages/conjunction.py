@@ -8,8 +8,8 @@ from typing import Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import place, quoted
-from interval_orbits.base.quantities.fields import read_not_negative
-from interval_orbits.base.quantities.parsing import NUMBER, TIME, quantity
+from interval_orbits.base.quantities.fields import read_not_negative, read_one_not_negative
+from interval_orbits.base.quantities.parsing import LENGTH, NUMBER, TIME, quantity
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.encounter.flight.encounter_span import Span
 from interval_orbits.encounter.gravity import POINT, read_gravity
@@ -70,7 +70,7 @@ def conjunction(
     first, second = (x.independent[0] for x in readings)
     problem = Conjunction(
         (first, second),
-        farther_than=distance,
+        farther_than=read_one_not_negative(distance, LENGTH, "distance"),
         during=stated or default_window(Span()),
         title=title_of(message),
         gravity=gravity,
