@@ -42,6 +42,16 @@ def test_only_a_guessed_code_page_is_noted(read, caplog, encoding):
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("风云三号", "gbk"), ("Метеор", "cp1251"), ("ひまわり", "shift_jis"), ("Pléiades", "cp1252")],
+)
+def test_names_that_are_garbled_get_a_warning(read, caplog, name, encoding):
+    plain = PROBLEM.replace("é", "e").replace("°", " deg").replace("±", "+-")
+    problem = read(plain.replace("low", name).encode(encoding))
+    assert ("may garble its names" in caplog.text) == (problem.satellites[0].name != name)
+
+
 def test_text_pasted_from_a_web_page_reads_the_same(read):
     assert read(PROBLEM.replace(" = ", "\u00a0=\u00a0")) == EXPECTED
 

@@ -66,12 +66,21 @@ def decode(data: bytes, path: FilePath | None = None) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            if path and candidate == "windows-1252":  # Another code page would garble names.
-                _log.info("%s: note: not UTF-8, so read as Windows-1252", os.fspath(path))
+            if path and candidate == "windows-1252":
+                _log_guess(data, os.fspath(path))
             # Old Windows programs end a file with Ctrl-Z.
             text = text.lstrip("\ufeff").removesuffix("\x1a")
             return re.sub(r"\r\r\n|\r\n|\r", "\n", text)
     raise InputError("is not text in a known encoding, or is damaged: save it as UTF-8")
+
+
+def _log_guess(data: bytes, name: str) -> None:
+    """Western text has its accents singly. Other code pages, such as GBK, give runs of them."""
+    guess = "not UTF-8, so read as Windows-1252"
+    if re.search(rb"[\x80-\x9f\xa1-\xff]{2}", data):
+        _log.warning("%s: warning: %s, which may garble its names: save it as UTF-8", name, guess)
+    else:
+        _log.info("%s: note: %s", name, guess)
 
 
 def _marked_encoding(data: bytes) -> str | None:
