@@ -105,8 +105,8 @@ class _Search:
             return f"The burns cannot be followed: {self.trouble}. Narrower ranges would help."
         if self.risk.is_forced:
             return (
-                "The enclosure of what drag and other forces may do leaves no margin. A later "
-                "burn, or a narrower drag or unmodelled_acceleration, would help."
+                "The enclosure of what drag and other forces may do leaves no margin. A narrower "
+                "drag or unmodelled_acceleration would help."
             )
         return "The greatest probability is too near the limit to tell which is the greater."
 

@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from automata.audit.ring_model import ORBIT
 from cli.commands.test_abort_map import MISSION
 from support.catalogues import START, element_set
 from support.problem_texts import PROBLEM, edited
+
+from interval_orbits import Burn, load, prove
 
 
 def example(name):
@@ -78,6 +80,11 @@ SWALLOWED = with_key(
 )
 PUSH = 'delta_v = ["0 m/s", "1 m/s", "0 m/s"]\nframe = "rtn"'
 ECCENTRIC = edited("e = 0.0", "e = 0.001")
+GRAZING = changed(PROBLEM, "90 km", "100 km", "0 ± 0.5 deg", "2 deg", "10 min", "4 h")
+GRAZING_FOREVER = changed(GRAZING, '"0 .. 4 h"', '"forever"')
+TOO_WIDE = 'gravity = "J2"\n' + with_key(
+    'unmodelled_acceleration = "0.1 m/s^2"', changed(PROBLEM, "10 min", "1 h", "90 km", "5 km")
+)
 TRANSFER = example("fm2012-table1-row1.toml")
 TABLE = "nu_lo,nu_hi,nu_dot_lo,nu_dot_hi\n0,6.3,0.8,1.3\n"
 DRIFT = changed(MISSION, '"x >= -5"', '"x >= 5"')
@@ -126,6 +133,22 @@ CASES = {
             ("a smaller unmodelled_acceleration", "0.03 m/s", "1e-7 m/s"),
         )
     },
+    **{
+        f"J2, {words}": Case(PROVE, TOO_WIDE, f"Next: .*{words}()", in_file(*change))
+        for words, *change in (
+            ("a shorter time range", "1 h", "2 min"),
+            ("a narrower drag or unmodelled_acceleration", "0.1 m/s", "1e-7 m/s"),
+        )
+    },
+    "a distance that is just reached": Case(
+        PROVE,
+        GRAZING,
+        "Next: claim a slightly different distance()",
+        in_file('"100 km', '"99.9 km'),
+    ),
+    "a distance that is just reached, for ever": Case(
+        PROVE, GRAZING_FOREVER, "Next: claim a different distance()", in_file('"100 km', '"99.9 km')
+    ),
     "hybrid with gravity": Case(
         f"{PROVE} --method hybrid",
         f'gravity = "J2"\n{PROBLEM}',
@@ -320,3 +343,30 @@ def test_advice_works_when_it_is_followed(cli, name):
     status, said = run(*case.follow(advice[1], case.command, case.text))
     assert status == case.status, said
     assert advice[0] not in said and "Not repaired" not in said
+
+
+def test_more_cells_or_a_relaxed_claim_decide_more_of_an_abort_map(cli):
+    """Only the starts at x = -12 m are on the claim's edge."""
+    text = changed(MISSION, '"4 s"', '"0.05 s"')
+    text += '[claim.edge]\nmodes = ["fly"]\nalways = ["x >= -12"]\n'
+    Path("p.toml").write_text(text, encoding="utf-8")
+    command = changed(ABORT_MAP, "-10 m", "-12 .. -8 m")
+    said = cli(*shlex.split(command)).out
+    assert "safe abort: 0 of 1" in said
+    advice = re.search("to decide more, relax any claim .* or give (.*)", said)[1]
+    assert "safe abort: 1 of 2" in cli(*shlex.split(f"{command} {advice}")).out
+    Path("p.toml").write_text(changed(text, ">= -12", ">= -12.01"), encoding="utf-8")
+    assert "safe abort: 1 of 1" in cli(*shlex.split(command)).out
+
+
+def test_a_narrower_force_decides_the_probability_after_a_burn():
+    problem = load(CDM, probability=0.3, distance="200 m")
+    ours, debris = problem.satellites
+    burn = Burn(time="-50 min", delta_v=[0, "-38 mm/s", 0], frame="rtn")
+
+    def proved(force):
+        burning = replace(ours, burns=[burn], unmodelled_acceleration=force)
+        return prove(replace(problem, satellites=(burning, debris), gravity="J2"))
+
+    assert "a narrower drag or unmodelled_acceleration would help" in str(proved("1e-5 m/s^2"))
+    assert proved("1e-9 m/s^2").verdict == "safe"

@@ -31,6 +31,7 @@ def map_brief(
         headline += f"; in each, at any time until {first}"
         headline += f", and in the best until {last[0]}" if last else ""
     finer = f"--cells {min(2 * side, MOST_CELLS)} --timeout {2 * timeout:g}"
+    more = f"to decide more, relax any claim that has starts exactly on its edge, or give {finer}"
     return Brief(
         headline,
         claim=[
@@ -38,7 +39,7 @@ def map_brief(
             f"Model: {model_words(statement, bare)}",
         ],
         notes=[f"Cells {words}: {counts[x]}" for x, words in _LIMITS.items() if counts[x]],
-        advice=[f"to decide more, give {finer}"] if counts["unknown"] else [],
+        advice=[more] if counts["unknown"] else [],
     )
 
 
