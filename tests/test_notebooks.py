@@ -31,7 +31,7 @@ else:
     _trait, _ends = "value", (_slider.min, _slider.max)
 _start = getattr(_slider, _trait)
 for _end in _ends:
-    setattr(_slider, _trait, (_ends[0], _end) if isinstance(_start, tuple) else _end)
+    setattr(_slider, _trait, (_end, _end) if isinstance(_start, tuple) else _end)
 """
 
 
