@@ -207,9 +207,9 @@ def test_a_witness_uses_the_force_and_needs_no_more_than_it():
 
 
 def test_a_swallowed_margin_is_unknown_for_that_reason():
-    pair = Satellite("a", a=7000, e=0, nu=0), Satellite("b", a=7100, e=0, nu=90, i=50)
+    pair = Satellite("a", a=7000, e=0, nu=0), Satellite("b", a=7100, e=0, nu=2.035, i=-0.265)
     plain = prove(Conjunction(pair, 5, "0 .. 1 day"))
-    assert plain.verdict == "safe" and any("oblateness" in x for x in plain.warnings)
+    assert plain.verdict == "safe" and "oblateness" in plain.warnings[0]
     assert prove(Conjunction(pair, 5, "0 .. 10 min")).warnings == ()
     forced = tuple(replace(x, unmodelled_acceleration=J2_BOUND) for x in pair)
     result = prove(Conjunction(forced, 5, "0 .. 1 day"), timeout=60)
