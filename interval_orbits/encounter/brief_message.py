@@ -7,6 +7,7 @@ from interval_orbits.common.sizes import DOWN, NEAREST, PLAIN, PROBABILITY, UP, 
 
 NEGLIGIBLE = "1e-300"  # A double holds little below this.
 NO_PLANE = "plane model does not apply"
+UNRELIABLE = " (unreliable)"  # In a table, after a probability whose model is in doubt.
 NO_RADIUS = "The message states no hard-body radius"
 _KEPT = ("Probability of collision: not known", NO_RADIUS)
 
@@ -27,6 +28,7 @@ def with_message(brief: Brief, facts: Facts) -> Brief:
         if not facts.details["probability_applies"]:
             notes.append(f"Do not rely on that probability: {doubt(facts)}")
             marks.append(no_plane_mark(facts))
+            columns["Probability"] += UNRELIABLE
     notes += [x.removesuffix(".") for x in facts.lines if x.startswith(_KEPT)]
     return replace(
         brief,

@@ -7,6 +7,7 @@ from interval_orbits.common.brief import Brief, Facts, capital, reason_and_advic
 from interval_orbits.common.sizes import DOWN, LENGTH, PROBABILITY, UP, compared, enclosure, stated
 from interval_orbits.encounter.brief_message import (
     NEGLIGIBLE,
+    UNRELIABLE,
     differs_mark,
     doubt,
     estimate_words,
@@ -41,6 +42,7 @@ def brief(facts: Facts) -> Brief:
     if facts.verdict == "unknown" and doubted and hi < limit:
         headline = f"the plane model is not shown to apply; in it the probability is {figure}"
         reason, advice = [], [_NO_PLANE_ADVICE]
+    cell = figure.replace("at most", "<=").replace("at least", ">=")
     notes = [*limits_of_model(facts), *reason, _whether_it_applies(facts)]
     return Brief(
         f"{facts.verdict.upper()}: {headline} (claimed: below {claimed})",
@@ -49,7 +51,7 @@ def brief(facts: Facts) -> Brief:
         advice=advice,
         marks=[*([no_plane_mark(facts)] if doubted else []), *differs_mark(facts)],
         margin=float(limit) / max(hi, float(NEGLIGIBLE)),
-        columns={"Probability": figure.replace("at most", "<=").replace("at least", ">=")},
+        columns={"Probability": cell + UNRELIABLE * doubted},
     )
 
 

@@ -1,6 +1,6 @@
 """The tables of a proximity problem, each read as far as it can be without the others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -167,7 +167,9 @@ class Claim:
         2
     """
 
-    modes: tuple[str, ...]
+    modes: tuple[str, ...] = field(
+        metadata={"if_missing": 'list where it binds, as modes = ["coast"]'}
+    )
     always: tuple[Condition, ...] | None = None
     never: tuple[Condition, ...] | None = None
     eventually: tuple[Condition, ...] | None = None

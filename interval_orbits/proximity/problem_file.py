@@ -13,6 +13,15 @@ from interval_orbits.proximity.problem import Proximity
 
 _FIELDS = {"mode": "modes", "transition": "transitions", "claim": "claims"}
 _ALTITUDES = ("altitude", "orbit_altitude", "height")
+_REQUIRED = {
+    "dynamics": 'write dynamics = "nonlinear", or "cwh" for the linear equations',
+    "mass": 'give the chaser\'s, such as mass = "500 kg"',
+    "horizon": 'say how long the claims last, such as horizon = "2 h"',
+    "units": 'give those of gains and bare numbers, such as units = { length = "m", time = "s" }',
+    "initial": "add a table [initial], with the first mode and the ranges of the state",
+    "mode": "add a table [mode.NAME] for each phase of the flight",
+    "claim": "add a table [claim.NAME] for each thing to prove",
+}
 _OPTIONAL = (
     "kind",
     "title",
@@ -35,10 +44,6 @@ def _in_place_of_altitude(value: object) -> str:
 
 
 def read(table: Table, folder: Path) -> Proximity:
-    check_keys(
-        table,
-        required=("dynamics", "mass", "horizon", "units", "initial", "mode", "claim"),
-        optional=_OPTIONAL,
-        hints={key: _in_place_of_altitude(table[key]) for key in _ALTITUDES if key in table},
-    )
+    altitudes = {key: _in_place_of_altitude(table[key]) for key in _ALTITUDES if key in table}
+    check_keys(table, required=_REQUIRED, optional=_OPTIONAL, hints=altitudes, if_missing=_REQUIRED)
     return Proximity(**{_FIELDS.get(key, key): table[key] for key in table if key != "kind"})

@@ -100,6 +100,7 @@ def test_where_the_plane_does_not_apply_there_is_no_safe(assessed):
     assert (result.verdict, result.certificate) == ("unknown", None)
     assert "it bends" in "\n".join(result.lines) and result.details["probability"][1] < 0.1
     assert result.details["probability_applies"] is False
+    assert result.brief.columns["Probability"].endswith("(unreliable)")
     assert result.details["probability_estimate"] == 0.5
     assert "it bends" in check(prove(risk())).warnings[0]
 

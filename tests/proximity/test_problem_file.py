@@ -59,6 +59,8 @@ FAULTS = [
     ('"nonlinear"', '"linear"', '"cwh" for the linear equations'),
     ('time = "min"', 'time = "m"', "units: time = .* must be a time"),
     ('vy = "0 m/min"', "", "initial: vy is missing"),
+    ('dynamics = "nonlinear"', "", 'dynamics is missing: write dynamics = "nonlinear"'),
+    ('modes = ["aborting"]', "", "modes is missing: list where it binds"),
     ('"-900 +- 25 m"', "-900", "initial: x = .* needs a unit"),
 ]
 

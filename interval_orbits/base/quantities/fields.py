@@ -53,8 +53,9 @@ def check_keys(
     required: Collection[str],
     optional: Collection[str] = (),
     hints: Mapping[str, str] | None = None,
+    if_missing: Mapping[str, str] | None = None,
 ) -> None:
-    """Refuse a table with a key too many or too few. `hints` has advice for likely mistakes."""
+    """Refuse a table with a key too many, for which `hints` may have advice, or one too few."""
     known = [*required, *optional]
     for key in table:
         if key not in known:
@@ -62,7 +63,8 @@ def check_keys(
             raise InputError(f"unknown key {quoted(str(key))}{advice}")
     for key in required:
         if key not in table:
-            raise InputError(f"{key} is missing")
+            advice = f": {if_missing[key]}" if if_missing and key in if_missing else ""
+            raise InputError(f"{key} is missing{advice}")
 
 
 def read_part(part: type, value: Any, where: str) -> Any:
@@ -74,7 +76,10 @@ def read_part(part: type, value: Any, where: str) -> Any:
         raise InputError(f"{where} must be a table with the keys {', '.join(by_key)}")
     with place(f"{where}:"):
         required = [key for key, field in by_key.items() if field.default is MISSING]
-        check_keys(value, required=required, optional=by_key)
+        advice = {
+            key: x.metadata["if_missing"] for key, x in by_key.items() if "if_missing" in x.metadata
+        }
+        check_keys(value, required=required, optional=by_key, if_missing=advice)
         return part(**{by_key[key].name: item for key, item in value.items()})
 
 
