@@ -5,6 +5,8 @@ from types import SimpleNamespace
 
 from flint import fmpq
 
+from interval_orbits.checker.automata.forbidden_set import Forbidden
+from interval_orbits.checker.automata.statement import Audit
 from interval_orbits.checker.core.strict_json import rational
 from interval_orbits.checker.core.verified import Verified
 from interval_orbits.checker.symbolic.expression_bounds import Box
@@ -15,7 +17,8 @@ from interval_orbits.encounter.explore import covered
 def pieces(statement: dict, verdict: str, proof: Verified) -> Iterator[Piece]:
     for inputs in proof.each("inputs"):
         yield from _obligations(inputs)
-    yield from map(_forbidden, proof.each("forbidden"))
+    if pavings := proof.each("forbidden"):
+        yield from map(_forbidden, pavings, _about_forbidden(statement, proof.facts.given))
     yield from (_counterexample(x.facts) for x in proof.each("finding"))
 
 
@@ -54,13 +57,23 @@ def _room(facts: SimpleNamespace) -> tuple[float, float]:
     return down(least - facts.end), int(facts.sign) * down(least)
 
 
-def _forbidden(paving: Verified) -> Piece:
+def _about_forbidden(statement: dict, given: dict) -> list[str]:
+    """What each cover of the forbidden set is about: all legs together, or one pair of them."""
+    leads, cover = given["forbidden"]
+    if not isinstance(cover, dict):
+        return ["the forbidden set"]
+    rules = Forbidden(Audit(statement, given.get("plan")), leads).by_legs()
+    pairs = ((*x.flown(0, x.root), *x.flown(1, x.root)) for x in rules)
+    return [f"the forbidden set, on legs {first} and {second}" for first, second in pairs]
+
+
+def _forbidden(paving: Verified, about: str) -> Piece:
     problem, axes = paving.facts.problem, paving.facts.axes
     inner = (
         Piece(x.facts.step[0], covered(problem, axes, x.facts.box)) for x in paving.each("step")
     )
     covers = covered(problem, problem.axes, paving.facts.box)
-    return holding("forbidden", covers, inner, "the forbidden set")
+    return holding("forbidden", covers, inner, about)
 
 
 def _counterexample(facts: SimpleNamespace) -> Piece:

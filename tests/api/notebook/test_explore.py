@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from automata.audit.ring_model import ORBIT, bounds, ring, written
+from checker.automata.forgeries.audit_aspects import made
 
 import interval_orbits as orbits
 
@@ -95,7 +96,12 @@ def test_the_certificate_of_a_model_of_satellites(tmp_path):
     problem = orbits.Conjunction(PAIR, farther_than=2000, during=(0, 100))
     proof = orbits.explore(orbits.hybridize(problem, cell="90 deg").write(tmp_path / "m.xml"))
     assert proof.verdict == "sound" and proof.pieces[-1].rule == "forbidden"
-    assert proof.thinnest.margin >= 0
+    assert proof.thinnest.margin >= 0 and proof.pieces[-1].about == "the forbidden set"
+
+
+def test_a_forbidden_set_that_is_proved_by_pairs_of_legs_names_each_pair():
+    about = [x.about for x in orbits.explore(made("pairs")).pieces if x.rule == "forbidden"]
+    assert about == [f"the forbidden set, on legs {a} and {b}" for a in (0, 1) for b in (0, 1)]
 
 
 def test_recircularization_from_a_file(tmp_path):
