@@ -39,8 +39,8 @@ class Orbit:
         return cls(mu, p, e, 0, *_turn(node, summit, argp), nu)
 
     @classmethod
-    def from_state(cls, mu: Scalar, r: Vector, v: Vector, angle: Scalar = 0) -> "Orbit":
-        """The orbit through the state (r, v), with its frame turned to put r at theta = angle."""
+    def from_state(cls, mu: Scalar, r: Vector, v: Vector) -> "Orbit":
+        """The orbit through the state (r, v), on which r is at theta = 0."""
         momentum = cross(r, v)
         h_squared = norm_squared(momentum)
         h, radius = sqrt(h_squared), norm(r)
@@ -48,13 +48,7 @@ class Orbit:
         g = scale(1 / h, cross(momentum, f))
         p = h_squared / mu
         ex, ey = p / radius - 1, -h * dot(f, v) / mu
-        turned = not (isinstance(angle, int | float) and angle == 0)
-        # Adding 0 * p makes a plain angle an enclosure if p is, before its sine is rounded.
-        angle = angle + 0 * p
-        if turned:
-            f, g = _turn(f, g, -angle)
-            ex, ey = ex * cos(angle) - ey * sin(angle), ex * sin(angle) + ey * cos(angle)
-        return cls(mu, p, ex, ey, f, g, angle)
+        return cls(mu, p, ex, ey, f, g, 0 * p)  # The angle is of the same kind of number as p.
 
     @cached_property
     def e(self) -> Scalar:

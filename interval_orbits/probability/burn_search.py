@@ -30,7 +30,7 @@ from interval_orbits.encounter.prover.preconditions import admit
 from interval_orbits.encounter.prover.worst_execution import exact_inputs
 from interval_orbits.probability.burn_hints import nearest_point, sensitivities, spread
 from interval_orbits.probability.finding import Finding
-from interval_orbits.probability.problem import Probability
+from interval_orbits.probability.problem import INSTANT, Probability
 
 POLISH_SPLITS, POLISH_RATIO = 12, 1.01  # After the verdict, for a closer enclosure.
 MOST_SPLITS = 20_000
@@ -42,8 +42,7 @@ NARROWER = 4  # Halvings of a tube's ranges after which a tube of its own may he
 def search_burns(problem: Probability, risk: Risk, options: Options) -> Finding:
     exact: dict[str, Any] = dict.fromkeys(COVARIANCES)
     means: Any = [replace(x, **exact) for x in problem.satellites]
-    instant: dict[str, Any] = {"farther_than": 0, "during": 0}
-    admit(Conjunction(means, mu=problem.mu, **instant))
+    admit(Conjunction(means, mu=problem.mu, **INSTANT))
     search = _Search(risk, options)
     with suppress(OutOfTime), deadline(options.last_moment()):
         search.run()

@@ -26,6 +26,12 @@ class Assessment:
     applies: bool
     reason: str
 
+    @property
+    def line(self) -> str:
+        """The estimate, as a line of the full report."""
+        figure = {None: "none", 0.0: "below 1e-300"}.get(self.estimate) or f"{self.estimate:.3g}"
+        return f"Curvilinear estimate (not certified): {figure}"
+
 
 def assess(problem: Any, plane_probability: float) -> Assessment:
     """Compare the probability in the encounter plane with a curvilinear estimate."""
@@ -52,7 +58,7 @@ def assess(problem: Any, plane_probability: float) -> Assessment:
 
 def gaussians_of(problem: Any) -> BentGaussians:
     states = np.array([_mean_state(problem, index) for index in range(2)])
-    return bent_gaussians(states, problem.satellites, _middle(problem.mu))
+    return bent_gaussians(states, problem.satellites, float(problem.mu.mid))
 
 
 def _log_estimate(problem: Any) -> float:
@@ -75,10 +81,6 @@ def _mean_state(problem: Any, index: int) -> list[float]:
     if satellite.burns:
         from interval_orbits.probability.avoidance.flight import Gravity, last_legs  # Loads SciPy.
 
-        gravity = Gravity(_middle(problem.mu), problem.gravity)
+        gravity = Gravity(float(problem.mu.mid), problem.gravity)
         return list(last_legs(gravity, satellite, np.array([0.5]))[0])
-    return [_middle(x) for x in (*satellite.position, *satellite.velocity)]
-
-
-def _middle(value: Any) -> float:
-    return (float(value.lo) + float(value.hi)) / 2
+    return [float(x.mid) for x in (*satellite.position, *satellite.velocity)]

@@ -37,12 +37,11 @@ def probability_report(message: Message, distance: Quantity) -> Report:
     review_enclosures(problem, bounds, text.split(" .. "))
     found = assess(problem, bounds[0])
     lines, details = stated_figure(message, bounds)
-    estimate = {None: "none", 0.0: "below 1e-300"}.get(found.estimate) or f"{found.estimate:.3g}"
     lines = [
         f"Probability of collision within {float(1000 * problem.radius.lo):g} m, in the plane "
         f"model: {text}",
         *lines,
-        f"Curvilinear estimate (not certified): {estimate}",
+        found.line,
     ]
     if not message.hard_body_radius:
         lines.append("The message states no hard-body radius, so --distance stands for it.")

@@ -1,10 +1,8 @@
 """The encounter plane of the stated states, and the probability in it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, ctx
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
@@ -16,21 +14,15 @@ from interval_orbits.checker.probability.plane import NO_SPEED, inertial_covaria
 from interval_orbits.checker.probability.wording import doubles, enclosure_text
 from interval_orbits.encounter.covariance import marginal
 from interval_orbits.encounter.problem import Satellite
+from interval_orbits.numerics.rationals import as_ball
 from interval_orbits.probability.problem import Probability
 
 
 @dataclass(frozen=True)
 class EncounterPlane:
-    """The second satellite as the first sees it, in km.
-
-    The rows of `frame` are inertial unit vectors: the wider and the narrower principal axis of the
-    covariance in the plane, and the direction of the relative velocity.
-    """
+    """The probability of a collision in the plane, as a ball."""
 
     probability: arb
-    miss: list[arb]
-    covariance: list[list[arb]]
-    frame: arb_mat
 
     @property
     def bounds(self) -> list[float]:
@@ -56,9 +48,8 @@ def encounter_plane(problem: Probability) -> EncounterPlane:
             plane = project(minus(r2, r1), minus(v2, v1), c1 + c2)
         except Invalid as error:
             raise _no_plane(str(error)) from None
-        (radius,) = _balls([problem.radius.lo])
-        mass = disc_probability(plane.miss, plane.covariance, radius)
-    return EncounterPlane(mass, plane.miss, plane.covariance, plane.frame)
+        radius = as_ball(problem.radius.lo)
+        return EncounterPlane(disc_probability(plane.miss, plane.covariance, radius))
 
 
 def _no_plane(reason: str) -> InputError:
@@ -76,15 +67,11 @@ def _no_plane(reason: str) -> InputError:
 def _inertial(satellite: Satellite) -> tuple[list[arb], list[arb], arb_mat]:
     rtn = marginal(satellite, "position")
     assert satellite.position and satellite.velocity and rtn
-    r, v = (_balls(x.lo for x in vector) for vector in (satellite.position, satellite.velocity))
+    r, v = ([as_ball(x.lo) for x in part] for part in (satellite.position, satellite.velocity))
     normal = cross(r, v)
     if not dot(normal, normal) > 0:
         raise InputError(
             f"the position and velocity of {quoted(satellite.name)} are zero or parallel, so its "
             "covariance has no RTN axes"
         )
-    return r, v, inertial_covariance(arb_mat([_balls(row) for row in rtn]), r, v)
-
-
-def _balls(numbers: Iterable[Fraction]) -> list[arb]:
-    return [arb(fmpq(x.numerator, x.denominator)) for x in numbers]
+    return r, v, inertial_covariance(arb_mat([[*map(as_ball, row)] for row in rtn]), r, v)

@@ -50,7 +50,7 @@ def prove(problem: Probability, options: Options) -> Result:
         "probability_applies": assessment.applies,
         "probability_estimate": assessment.estimate,
     }
-    lines = (*result.lines, _estimate_line(assessment))
+    lines = (*result.lines, assessment.line)
     return replace(result, lines=lines, details=result.details | details)
 
 
@@ -93,8 +93,3 @@ def _judged(statement: dict, risk: Risk, found: Finding, assessment: "Assessment
     )
     details = {"probability": doubles(found.lo, found.hi)}
     return Result("unknown", None, None, (), lines, details)
-
-
-def _estimate_line(assessment: "Assessment") -> str:
-    value = "none" if assessment.estimate is None else f"{assessment.estimate:.3g}"
-    return f"Curvilinear estimate (not certified): {value}"

@@ -18,10 +18,9 @@ MU = 398600.4418
 
 
 @pytest.mark.parametrize("kind", [float, lambda x: np.array([x, x]), arb, Interval])
-@pytest.mark.parametrize("angle", [0, 2.5])
-def test_every_kind_of_scalar_follows_the_flow(kind, angle):
+def test_every_kind_of_scalar_follows_the_flow(kind):
     for r, v in zip(*two_body.random_states(1, 5), strict=True):
-        orbit = Orbit.from_state(kind(MU), tuple(map(kind, r)), tuple(map(kind, v)), angle)
+        orbit = Orbit.from_state(kind(MU), tuple(map(kind, r)), tuple(map(kind, v)))
         theta = orbit.angle_after(-1e5)
         position, velocity = orbit.state(theta)
         exact = [*two_body.propagate(r, v, -1e5, MU), -1e5]
@@ -36,7 +35,7 @@ def test_every_kind_of_scalar_follows_the_flow(kind, angle):
 @pytest.mark.parametrize("e", [0, 0.5, 0.99])
 def test_elements_and_state_give_the_same_orbit(e, i):
     orbit = Orbit.from_elements(MU, 7000.0, e, i, 1.0, 2.0, 0.5)
-    twin = Orbit.from_state(MU, *orbit.state(0.5), angle=0.5)
+    twin = Orbit.from_state(MU, *orbit.state(0))
     assert (twin.p, twin.ex, twin.ey) == pytest.approx((7000, e, 0))
     assert (twin.e, twin.a) == pytest.approx((e, 7000 / (1 - e * e)))
     assert (*twin.f, *twin.g) == pytest.approx((*orbit.f, *orbit.g))

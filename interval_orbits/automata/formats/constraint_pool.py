@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from interval_orbits.automata.model.automaton import Constraint, Constraints
+from interval_orbits.automata.model.boxes import meet
 
 Bound = Fraction | None
 Terms = tuple[tuple[str, Fraction], ...]
@@ -83,8 +84,7 @@ class Pool:
         return tuple(by_terms.values())
 
     def _meet(self, a: Constraint, b: Constraint) -> Constraint:
-        lo = b.lo if a.lo is None else a.lo if b.lo is None else max(a.lo, b.lo)
-        hi = b.hi if a.hi is None else a.hi if b.hi is None else min(a.hi, b.hi)
+        lo, hi = meet((a.lo, a.hi), (b.lo, b.hi))
         strict = (
             any(one.strict[0] and one.lo == lo for one in (a, b)),
             any(one.strict[1] and one.hi == hi for one in (a, b)),

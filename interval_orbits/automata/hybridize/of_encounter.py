@@ -16,7 +16,6 @@ from interval_orbits.automata.hybridize.of_satellite import (
 from interval_orbits.automata.hybridize.steps import hybridization, quotient
 from interval_orbits.automata.model.automaton import Automaton, Network
 from interval_orbits.automata.model.boxes import DIGITS
-from interval_orbits.automata.model.product import product as product_of
 from interval_orbits.base.errors import InputError
 from interval_orbits.encounter.flight.planned_burns import ROUND
 from interval_orbits.encounter.problem import Encounter
@@ -34,7 +33,6 @@ def encounter_model(
     cell: Any = None,
     error: Any = None,
     dynamics: str = "rectangular",
-    product: bool = False,
     angle: str = "auto",
     digits: int = DIGITS,
     boxes: int | None = None,
@@ -61,8 +59,6 @@ def encounter_model(
     first, last = clock(problem)
     parts = tuple(map(_beside_the_other, automata, (0, 1)))
     network = Network(problem.title, parts, horizon=last - first, angles=angles)
-    if product:
-        network = product_of(network)
     forbidden, warnings = forbidden_set(problem, angles, legs, parts, boxes)
     return replace(network, forbidden=forbidden), warnings
 

@@ -44,7 +44,7 @@ def leg_ranges(problem: Encounter, angles: Sequence[str]) -> Ranges:
         claim = with_plan(read_encounter(to_statement(problem)), plan_hints(problem))
         simulation = Simulation(flights(problem), claim)
         theirs = Flights(claim, [angle == "true" for angle in angles])
-        for box in input_parts(theirs, simulation)[0]:
+        for box in _input_parts(theirs, simulation):
             for index, hints in enumerate(read_hints(claim, model_leads(simulation, box))):
                 legs = satellite_system.leg_ranges(theirs, index, box, hints)
                 for ranges, balls in zip(found[index], legs, strict=True):
@@ -55,8 +55,8 @@ def leg_ranges(problem: Encounter, angles: Sequence[str]) -> Ranges:
     return found
 
 
-def input_parts(theirs: Flights, simulation: Simulation) -> tuple[list[Box], Cover]:
-    """Boxes on which the checker can enclose every leg, and the tree that they are leaves of."""
+def _input_parts(theirs: Flights, simulation: Simulation) -> list[Box]:
+    """Boxes on which the checker can enclose every leg."""
     claim, boxes, reasons = theirs.problem, [], []
 
     def evaluate(box: Box) -> Piece:
@@ -76,4 +76,4 @@ def input_parts(theirs: Flights, simulation: Simulation) -> tuple[list[Box], Cov
         if len(reasons) > MOST_PARTS or not cover.can_exceed(0):
             raise InputError(f"the inputs are too wide for one model: {reasons[-1]}")
         cover.refine()
-    return boxes, cover
+    return boxes

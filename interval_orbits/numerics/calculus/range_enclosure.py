@@ -1,4 +1,4 @@
-"""Enclosures over every value of a satellite's uncertain inputs."""
+"""Enclosures over every value of a function's uncertain inputs."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache

@@ -155,7 +155,7 @@ def test_any_first_angle_is_wrapped(nu):
 
 
 def test_a_product_has_a_location_for_each_pair_of_cells_and_legs():
-    network, _ = model(example("fm2012-table1-row1"), cell="nu1=90 deg,nu2=60 deg", product=True)
+    network = hybridize(example("fm2012-table1-row1"), cell="nu1=90 deg,nu2=60 deg").network
     modes = [location.mode for location in network.automata[0].locations]
     assert (modes.count((0, 0)), modes.count((0, 1)), len(modes)) == (24, 24, 48)
 

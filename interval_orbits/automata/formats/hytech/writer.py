@@ -1,6 +1,7 @@
 """Writing a network with rectangular dynamics in the language of HyTech."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from interval_orbits.automata.formats.notation import (
     Conjunctions,
@@ -13,6 +14,7 @@ from interval_orbits.automata.formats.notation import (
 )
 from interval_orbits.automata.formats.rounding import distinct
 from interval_orbits.automata.model.automaton import Automaton, Constraint, Network
+from interval_orbits.automata.model.boxes import scaled
 from interval_orbits.base.errors import InputError
 
 # The last rows are macros of m4, through which HyTech passes its input.
@@ -93,8 +95,7 @@ def _automaton(automaton: Automaton, name: str, places: list[str], syntax: Synta
 def _rate(flow: Constraint, syntax: Syntax) -> list[str]:
     ((name, factor),) = (term for term in flow.terms if term[1])
     rate = "d" + syntax.names[name[:-1]]
-    ends = [None if bound is None else bound / factor for bound in (flow.lo, flow.hi)]
-    lo, hi = ends if factor > 0 else ends[::-1]
+    lo, hi = scaled((flow.lo, flow.hi), 1 / Fraction(factor))
     if lo is None or hi is None:
         return [f"{rate} {sign} {end}" for sign, end in ((">=", lo), ("<=", hi)) if end is not None]
     return [f"{rate} = {lo}" if lo == hi else f"{rate} in [{lo}, {hi}]"]
