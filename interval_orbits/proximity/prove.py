@@ -38,6 +38,7 @@ MOST_PATIENCE = 16
 PROGRESS_PATIENCE = 6
 PROGRESS_STEPS = 500  # For a pass that only shows progress, plus three times those of the first.
 MAY_STOP = "it cannot be shown that no execution stops, with an invariant on a force that jumps"
+UNCONFIRMED = "a proof was found for it, but the checker did not confirm it"
 ON_EDGE = "a start lies exactly on its edge, and a proof needs a margin; relax it slightly"
 
 
@@ -69,21 +70,19 @@ def prove_statement(statement: dict, options: Options, problem: Any = None) -> R
                 search.run([name], search.patience(names, patience))
         warnings = search.settle_progress()
 
-    reasons = [f"claim {quoted(x)} is undecided: {search.reasons[x]}" for x in search.reasons]
     if search.reasons and not search.witnesses:
-        verdicts = {x: "unknown" if x in search.reasons else "safe" for x in plant.claims}
         proved, checked, found = search.partial(statement, lqr, problem)
         lines = (
             *problem_lines(statement),
             *proved,
             "Verdict: UNKNOWN",
-            *(f"  The {x}" for x in reasons),
+            *(f"  The {x}" for x in search.undecided_texts()),
         )
-        claims = {name: {"verdict": x} for name, x in verdicts.items()}
+        claims = {name: {"verdict": "unknown"} for name in plant.claims}
         details = found | {"claims": claims | found.get("claims", {})}
         return Result("unknown", None, None, (*warnings, *checked), lines, details)
     verdict = "unsafe" if search.witnesses else "safe"
-    return certify(statement, verdict, search.proof(lqr), [*reasons, *warnings])
+    return certify(statement, verdict, search.proof(lqr), [*search.undecided_texts(), *warnings])
 
 
 def _too_close(plant: Plant, name: str, doubt: Doubt) -> str:
@@ -148,6 +147,9 @@ class _Search:
     def undecided(self) -> list[str]:
         return [x for x in self.reasons if x not in self._hopeless and not self._options.expired()]
 
+    def undecided_texts(self) -> list[str]:
+        return [f"claim {quoted(name)} is undecided: {x}" for name, x in self.reasons.items()]
+
     def patience(self, waiting: list[str], usual: int) -> int:
         """Each greater patience repeats the passes before it. That only keeps one claim from using
         up the time of the others, so the last one has all of it at once."""
@@ -209,7 +211,7 @@ class _Search:
         self, statement: dict, lqr: dict, problem: Any
     ) -> tuple[list[str], list[str], dict]:
         """The checker's word on the claims that were proved, as a problem of their own: its
-        lines, its warnings and its details."""
+        lines, its warnings and its details. If it does not confirm them, they are undecided."""
         names = [name for cover in (*self.covers, *self.pursuits) for name in cover["claims"]]
         if not names:
             return [], [], {}
@@ -219,9 +221,10 @@ class _Search:
         else:  # Only the other claims name tau, so these have sets without it.
             result = prove_statement(smaller, replace(self._options, started=time.monotonic()))
         if result.verdict != "safe":
-            self.reasons |= dict.fromkeys(names, result.lines[0])
-        elif problem is not None:
+            self.reasons |= dict.fromkeys(names, UNCONFIRMED)
+            return [], [], {}
+        if problem is not None:
             claims = {name: problem.claims[name] for name in names}
             result = seconded(replace(problem, claims=claims), result)
         lines = [*result.lines[len(problem_lines(smaller)) : -1]]
-        return lines, [*result.warnings], result.details if result else {}
+        return lines, [*result.warnings], result.details

@@ -15,7 +15,9 @@ from interval_orbits.second_opinion.proximity.witnesses import replay
 
 
 def confirm_witnesses(problem, result):
-    """Each witness replays in the second opinion."""
+    """Each witness replays in the second opinion. An unknown verdict has none."""
+    if result.verdict == "unknown":
+        return
     model = Model(problem)
     for name, report in result.details["claims"].items():
         if report["verdict"] == "unsafe":
@@ -68,7 +70,7 @@ def confirm_against_runs(problem, result, runs):
     for run in runs:
         flown = [(stretch.mode, stretch.names(chaser)) for stretch in run.stretches]
         for name, claim in problem.claims.items():
-            if details["claims"][name]["verdict"] == "safe":
+            if "claims" in details and details["claims"][name]["verdict"] == "safe":
                 seen = [names for mode, names in flown if mode in claim.modes]
                 _confirm_safe(claim, details["claims"][name], seen, chaser.time)
         last = flown[-1][1]

@@ -8,7 +8,7 @@ from proximity.confirm_results import confirm_flowpipe, confirm_witnesses
 from proximity.random_executions import Executions, margins
 from proximity.sample_problems import problem_of
 
-from interval_orbits import Claim, InputError, Mode, Transition, bryson, prove
+from interval_orbits import Claim, InputError, Mode, Transition, bryson, checker, prove
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.proximity.bundles import fixed_loops
 from interval_orbits.checker.proximity.statement import read_plant
@@ -176,3 +176,15 @@ def test_a_claim_whose_edge_is_at_the_start(claim, verdict, words):
     claims = {"forward": Claim("approaching", always=claim)}
     result = prove(replace(problem_of("chan2017-linear"), claims=claims))
     assert result.verdict == verdict and words in result.lines[-1]
+
+
+@pytest.mark.parametrize("beside", [{}, {"forward": Claim("approaching", always="vx >= 0")}])
+def test_no_claim_is_safe_if_the_checker_refuses_its_proof(beside, monkeypatch):
+    claims = {"slow": Claim("approaching", always="vx <= 1000"), **beside}
+    problem = replace(problem_of("chan2017-linear"), claims=claims, horizon="1 min")
+    assert prove(problem, timeout=10).details["claims"]["slow"]["verdict"] == "safe"
+    monkeypatch.setattr(checker, "check", lambda _: checker.Report(valid=False, reason="no"))
+    result = prove(problem, timeout=10)
+    assert result.verdict == "unknown" and "SAFE" not in str(result)
+    assert {x["verdict"] for x in result.details.get("claims", {}).values()} <= {"unknown"}
+    confirm_witnesses(problem, result)
