@@ -6,8 +6,8 @@ from typing import Any
 from interval_orbits.base.arguments import read_timeout, require_progress, require_type
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
-from interval_orbits.base.quantities.fields import read_native, read_one_positive
-from interval_orbits.base.quantities.parsing import LENGTH, TIME, quantity
+from interval_orbits.base.quantities.fields import read_native
+from interval_orbits.base.quantities.parsing import LENGTH, quantity
 from interval_orbits.base.table import Table
 from interval_orbits.common.proof_pieces import down, up
 from interval_orbits.common.search_options import Progress
@@ -84,13 +84,13 @@ def abort_map(
     if type(cells) is not int or not 1 <= cells <= MOST_CELLS:
         raise InputError(f"cells must be a whole number from 1 to {MOST_CELLS}")
     grid = search.cells(quantity(x, LENGTH, "x"), quantity(y, LENGTH, "y"), cells)
-    seconds = problem.horizon.lo / 100 if step is None else read_one_positive(step, TIME, "step").lo
+    step = search.read_step(problem, step, "step")
     flight, tick = mission(problem, abort), problem.units.time.lo
     warnings, rows = (*flight.notes, *dimension_warnings(problem)), []
     for number, cell in enumerate(grid):
         if progress:
             progress(number / len(grid), f"cell {number + 1} of {len(grid)}")
-        found = search.latest_abort(flight, seconds / tick, timeout, cell, None)
+        found = search.latest_abort(flight, step, timeout, cell, None)
         safe = None if found.safe_until is None else down(found.safe_until * tick)
         unsafe = None if found.unsafe_from is None else up(found.unsafe_from * tick)
         ends = up(cell.x.lo), down(cell.x.hi), up(cell.y.lo), down(cell.y.hi)

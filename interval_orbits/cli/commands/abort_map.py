@@ -14,7 +14,7 @@ from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.atomic_write import replacing, require_writable
 from interval_orbits.base.files.certificate_file import write_certificate
 from interval_orbits.base.quantities.error_wording import place
-from interval_orbits.base.quantities.parsing import LENGTH, TIME, quantity
+from interval_orbits.base.quantities.parsing import LENGTH, quantity
 from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.cli import console
 from interval_orbits.cli.batch.destinations import picture_paths, require_distinct
@@ -23,7 +23,13 @@ from interval_orbits.cli.status import Status
 from interval_orbits.common.plot_files import save
 from interval_orbits.proximity.abort_map.brief import cell_line, map_brief
 from interval_orbits.proximity.abort_map.missions import Cell, mission
-from interval_orbits.proximity.abort_map.search import MOST_CELLS, Finding, cells, latest_abort
+from interval_orbits.proximity.abort_map.search import (
+    MOST_CELLS,
+    Finding,
+    cells,
+    latest_abort,
+    read_step,
+)
 from interval_orbits.proximity.dimensions import dimension_warnings
 from interval_orbits.proximity.plots.units import unit
 from interval_orbits.proximity.problem import Proximity
@@ -40,7 +46,8 @@ def run(arguments: Namespace) -> Status:
         if not isinstance(problem, Proximity):
             raise InputError('an abort map needs a problem with kind = "proximity"')
         flight = mission(problem, arguments.abort)
-    task = partial(latest_abort, flight, _step(statement, arguments.step), arguments.timeout)
+    step = read_step(problem, arguments.step, "--step")
+    task = partial(latest_abort, flight, step, arguments.timeout)
     table, picture, certificates = _destinations(arguments, len(grid))
 
     findings, rows, status = [], [], Status.OK
@@ -78,17 +85,6 @@ def run(arguments: Namespace) -> Status:
     return status
 
 
-def _step(statement: dict, text: str | None) -> Fraction:
-    """In the problem's unit of time."""
-    seconds = Fraction(statement["horizon"][0]) / 100
-    if text is not None:
-        step = quantity(text, TIME, "--step")
-        if not (step.exact and step.lo > 0):
-            raise InputError('--step must be one positive time, such as "1 min"')
-        seconds = step.lo
-    return seconds / unit(statement, "time")[0]
-
-
 def _destinations(arguments: Namespace, count: int) -> tuple[Path, Path | None, list[Path | None]]:
     files, picture = [arguments.file], None
     table = Path(arguments.output or f"{Path(arguments.file).stem}.abort-map.csv")
@@ -117,7 +113,7 @@ def _row(statement: dict, cell: Cell, found: Finding) -> dict[str, object]:
     }
 
 
-def _time_text(time: Fraction, column: str = "safe_until") -> str:
+def _time_text(time: Fraction, column: str) -> str:
     """A decimal, rounded if need be to the side on which the column stays true."""
     down, up = time * 10**9 // 1, -(-time * 10**9 // 1)
     return number_text(Fraction(down if column == "safe_until" else up, 10**9))

@@ -8,6 +8,8 @@ from typing import Any
 from flint import ctx
 
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.fields import read_one_positive
+from interval_orbits.base.quantities.parsing import TIME
 from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.checker.core.affine import ball
 from interval_orbits.checker.core.balls import PRECISION, below
@@ -19,6 +21,7 @@ from interval_orbits.checker.proximity.statement import Transition, read_plant
 from interval_orbits.common.result import Result, seconded
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.proximity.abort_map.missions import Cell, Mission
+from interval_orbits.proximity.problem import Proximity
 from interval_orbits.proximity.prove import prove_statement
 
 MOST_CELLS = 300  # Along a side.
@@ -56,6 +59,12 @@ def cells(x: Quantity, y: Quantity, count: int) -> list[Cell]:
         ]
 
     return [Cell(across, up) for up in parts(y) for across in parts(x)]
+
+
+def read_step(problem: Proximity, step: Any, key: str) -> Fraction:
+    """The resolution of a map, in the problem's unit of time."""
+    seconds = problem.horizon.lo / 100 if step is None else read_one_positive(step, TIME, key).lo
+    return seconds / problem.units.time.lo
 
 
 @default_settings()
@@ -111,9 +120,8 @@ def latest_abort(
         return found
     earliest = between(forced, math.inf, "", 4).split()[0]
     note = f"from t = {earliest} on, flights may end at an invariant, where they must abort"
-    if found.limit == "horizon":
-        return replace(found, limit="invariant", note=note)
-    return replace(found, note=f"{found.note}; {note}")
+    limit = "invariant" if found.limit == "horizon" else found.limit
+    return replace(found, limit=limit, note="; ".join(filter(None, [found.note, note])))
 
 
 def _obstacle(result: Result, mission: Mission) -> _Obstacle | None:
