@@ -12,8 +12,8 @@ from interval_orbits.base.arguments import read_timeout, require_progress, requi
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.isolation import isolated
 from interval_orbits.base.problem import Problem
-from interval_orbits.base.quantities.parsing import ANGLE, LENGTH, Dimension, quantity
-from interval_orbits.base.quantities.quantity import Quantity
+from interval_orbits.base.quantities.fields import read_one_positive
+from interval_orbits.base.quantities.parsing import ANGLE, LENGTH
 from interval_orbits.common.result import Result, seconded, warned
 from interval_orbits.common.search_options import Options, Progress
 from interval_orbits.encounter.problem import Encounter
@@ -73,7 +73,9 @@ def prove(
         require_two_body(problem, what, "use the default method")
         require_no_early_burn(problem, what)
     if tolerance is not None:
-        tolerance = float(min(_positive(tolerance, LENGTH, "tolerance").lo, Fraction(10**30)))
+        tolerance = float(
+            min(read_one_positive(tolerance, LENGTH, "tolerance").lo, Fraction(10**30))
+        )
     cells = None if cell is None else cell_count(cell)
     prover = module_of(problem.kind, "prove")
     options = Options(method, cells, tolerance, timeout, progress)
@@ -112,16 +114,9 @@ def _is_of_message(problem: Any) -> bool:
 
 def cell_count(cell: Any) -> int:
     """The fewest equal cells, none wider than this angle, that make a revolution."""
-    size = _positive(cell, ANGLE, "cell")
+    size = read_one_positive(cell, ANGLE, "cell")
     turn = 360 if size.unit == "deg" else Fraction(math.tau * (1 - 1e-12))
     count = math.ceil(turn / size.lo)
     if count > MAX_CELLS:
         raise InputError(f"cell is so small that it passes the limit of {MAX_CELLS:,} cells")
     return count
-
-
-def _positive(value: Any, dimension: Dimension, key: str) -> Quantity:
-    result = quantity(value, dimension, key)
-    if not result.exact or result.lo <= 0:
-        raise InputError(f"{key} must be one positive value, not {result}")
-    return result

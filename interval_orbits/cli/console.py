@@ -129,11 +129,15 @@ def report_failure(error: Exception, file: str | None = None) -> tuple[Status, s
     return status, message
 
 
+def from_earlier_run(path: Path) -> str:
+    return f"{path} is from an earlier run, and was left as it is"
+
+
 def warn_of_earlier(error: Exception, outputs: Iterable[Path | None]) -> None:
     """After a disagreement, an older file must not be taken for this run's."""
     for path in filter(None, outputs) if isinstance(error, DisagreementError) else ():
         if path.is_file():
-            remark(f"warning: {path} is from an earlier run, and was left as it is")
+            remark(f"warning: {from_earlier_run(path)}")
 
 
 class Notice:

@@ -34,11 +34,15 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def save(draw: Callable[[], "Figure"], path: FilePath) -> None:
-    """Write a picture, whole or not at all, in the format that the name's suffix says."""
-    path = Path(path)
-    suffix = path.suffix.lower()
+def picture_suffix(path: FilePath) -> str:
+    suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise InputError(f"{path}: a picture's name must end in {', '.join(FORMATS)}")
-    with house_style(), replacing(path) as scratch:
+    return suffix
+
+
+def save(draw: Callable[[], "Figure"], path: FilePath) -> None:
+    """Write a picture, whole or not at all, in the format that the name's suffix says."""
+    suffix = picture_suffix(path)
+    with house_style(), replacing(Path(path)) as scratch:
         draw().savefig(scratch, format=suffix[1:], metadata=FORMATS[suffix])

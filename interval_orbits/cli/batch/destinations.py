@@ -10,7 +10,7 @@ from pathlib import Path
 from interval_orbits.api.load import Source
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.files.atomic_write import require_writable
-from interval_orbits.common.plot_files import FORMATS
+from interval_orbits.common.plot_files import picture_suffix
 
 
 def certificate_paths(inputs: Sequence[str | Source], output: str | None) -> list[Path]:
@@ -34,8 +34,7 @@ def certificate_paths(inputs: Sequence[str | Source], output: str | None) -> lis
 def picture_paths(inputs: Sequence[str | Source], picture: str) -> list[Path]:
     """`picture` for one file; for several, with each file's name before the suffix."""
     files, path = _sources(inputs), Path(picture)
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{picture}: a picture's name must end in {', '.join(FORMATS)}")
+    picture_suffix(picture)
     paths = [path]
     if len(files) > 1:
         paths = [path.with_stem(f"{path.stem}-{name}") for name in _distinct_names(files)]

@@ -131,7 +131,7 @@ def _not_written(paths: _Destinations, written: dict[str, str]) -> list[str]:
         if path is None or key in written:
             continue
         if path.is_file():
-            warnings.append(f"{path} is from an earlier run, and was left as it is")
+            warnings.append(console.from_earlier_run(path))
         elif key in ("opm", "picture"):
             warnings.append(f"there is no burn, so {path} was not written")
     return warnings

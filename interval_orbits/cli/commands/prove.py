@@ -128,7 +128,7 @@ def _deliver(
 def _not_written(certificate: Path, picture: Path | None) -> list[str]:
     warnings = []
     if certificate.is_file():
-        warnings.append(f"{certificate} is from an earlier run, and was left as it is")
+        warnings.append(console.from_earlier_run(certificate))
     if picture is not None:
         warnings.append(f"there is no certificate, so {picture} was not drawn")
     return warnings

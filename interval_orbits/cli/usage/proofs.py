@@ -16,8 +16,7 @@ def add_prove(commands: Any) -> None:
     parser = commands.add_parser(
         "prove",
         help="prove or refute the claims of problem files and conjunction data messages",
-        description="Prove or refute each file's conjunction or rendezvous claim, with any burns, "
-        "and write its certificate.",
+        description="Prove or refute the claim of each file, and write its certificate.",
         epilog="Exit status: 0 safe, 1 unsafe, 2 bad input, 3 unknown.",
     )
     add = parser.add_argument

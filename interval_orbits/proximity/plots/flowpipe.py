@@ -42,10 +42,7 @@ class Stretch:
         return Sweep.of(self.bundle.mode.name, self.values, names)
 
     def may_be_inside(self) -> bool:
-        try:
-            return not any(ball(part(self.values)) < 0 for part in self.bundle.mode.invariant)
-        except Invalid:
-            return True
+        return may_be_inside(self.bundle, self.values)
 
     def cut(self, cuts: int) -> list["Stretch"]:
         """Equal parts, or else itself if the checker's rule refuses one of them."""
@@ -66,6 +63,14 @@ class Stretch:
                 h = self.h * share / MOST_CUTS
                 return Stretch(self.bundle, h, self.bundle.flow(str(h))[0].values)
         return self
+
+
+def may_be_inside(bundle: Bundle, values: Values) -> bool:
+    """False only if these states are all outside the invariant of the bundle's mode."""
+    try:
+        return not any(ball(part(values)) < 0 for part in bundle.mode.invariant)
+    except Invalid:
+        return True
 
 
 def pursues(plant: Plant, cover: dict) -> bool:
@@ -90,7 +95,7 @@ def cut_evenly(plant: Plant, whole: list[Stretch]) -> list[Sweep]:
     return [x.sweep() for part in parts for x in part if x.may_be_inside()]
 
 
-def cut_where_it_shows(plant: Plant, whole: list[Stretch], halvings: int = HALVINGS) -> list[Sweep]:
+def cut_where_it_shows(plant: Plant, whole: list[Stretch], halvings: int) -> list[Sweep]:
     """Halve the coarsest piece, again and again. Near the target, less counts as coarse."""
     first = [(x, x.sweep()) for x in map(Stretch.within_horizon, whole) if x.may_be_inside()]
     judge, order = _Coarseness(plant, [sweep for _, sweep in first]), count()

@@ -15,7 +15,7 @@ from interval_orbits.checker.proximity.bundles import Bundle
 from interval_orbits.checker.proximity.flow_step import Loop
 from interval_orbits.checker.proximity.plant import Plant
 from interval_orbits.checker.proximity.witness import start_at
-from interval_orbits.proximity.plots.flowpipe import MOST_CUTS
+from interval_orbits.proximity.plots.flowpipe import MOST_CUTS, may_be_inside
 from interval_orbits.proximity.plots.sweep import Array, drawn_names
 
 COAST_ANGLE = 0.08  # Of the orbit, in radians, between two points of a coast,
@@ -49,7 +49,9 @@ def witness_path(plant: Plant, loops: dict[str, Loop], witness: dict[str, Any]) 
     if (last := witness.get("outlasts", witness.get("within"))) is not None:
         h = rational(last)
         cuts = max(MOST_CUTS, _cuts(execution.bundle, h))
-        states += takewhile(_may_be_inside, _along(execution.bundle, h, cuts))
+        states += takewhile(
+            lambda x: may_be_inside(x, x.values()), _along(execution.bundle, h, cuts)
+        )
     values = [bundle.values() for bundle in states]
     names = drawn_names(plant.coordinates)
     path = {name: np.array([float(ball(x[name])) for x in values]) for name in names}
@@ -77,8 +79,3 @@ def _along(bundle: Bundle, h: fmpq, cuts: int) -> list[Bundle]:
             _, bundle = bundle.flow(str(h / cuts))
             states.append(bundle)
     return states
-
-
-def _may_be_inside(bundle: Bundle) -> bool:
-    values = bundle.values()
-    return not any(ball(part(values)) < 0 for part in bundle.mode.invariant)

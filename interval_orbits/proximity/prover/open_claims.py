@@ -112,7 +112,7 @@ class OpenClaims:
     def note_margins(self, attempt: Attempt) -> None:
         for threat, found in attempt.kept.items():
             least = self.least_margins.get(threat, math.inf)
-            self.least_margins[threat] = min(least, found.margin if found else 0)
+            self.least_margins[threat] = min(least, found.margin)
 
     def weights(self, bundle: Bundle, attempt: Attempt) -> list[tuple[str, list | None]]:
         """For each threat in the bundle's mode, its claim and the weights of rule `exclude`."""
@@ -171,11 +171,7 @@ class OpenClaims:
             idle = idle[idle < attempt.lines.size // 2 - len(traced.bundle.coast.elements)]
         for threat, found in attempt.kept.items():
             least = self.least_margins.get(threat, math.inf)
-            if (
-                found is not None
-                and found.margin < least
-                and not self._is_remote(threat, found, attempt)
-            ):
+            if found.margin < least and not self._is_remote(threat, found, attempt):
                 terms = [
                     x[1] * line.slopes for x, line in zip(found.weights, found.lines, strict=True)
                 ]

@@ -35,13 +35,11 @@ class Attempt:
     lines: Lines
     switches: list
     blur: float  # What a set that is handed on would lose, as a share of the state's size.
-    is_open: (
-        bool  # The guards of the transitions that it takes are on time, or hold all through it.
-    )
+    is_open: bool  # The guards of the transitions that it takes are on time, or hold throughout.
     in_cycle: bool  # After one of those, its own mode may come again.
     strain: float  # Its greatest error, as a share of what is allowed.
     ways: list | Blockage | None = None  # For the rule `progress`.
-    kept: dict[Threat, Separation | None] = field(default_factory=dict)
+    kept: dict[Threat, Separation] = field(default_factory=dict)
 
 
 def _leading_to(plant: Plant, mode: str) -> set[str]:
