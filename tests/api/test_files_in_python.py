@@ -33,7 +33,7 @@ ARGUMENTS = {x: x + "s" for x in ("satellite", "burn", "mode", "transition", "cl
 def test_every_key_that_a_reader_takes_is_an_argument(kind, monkeypatch):
     accepted = {}
 
-    def spy(table, *, required, optional=(), hints=None):
+    def spy(table, *, required, optional=(), **advice):
         accepted[id(table)] = (table, {*required, *optional})
 
     for reader in (kind, "conjunction"):
