@@ -8,6 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter
 
 _UNITS = (("km", 1.0), ("m", 1e3), ("mm", 1e6))
+_TIME_UNITS = (("days", 86400), ("h", 3600), ("min", 60), ("s", 1))
 _TURN = np.linspace(0, 2 * np.pi, 721)
 CIRCLE = np.stack([np.cos(_TURN), np.sin(_TURN)], axis=1)
 
@@ -18,6 +19,11 @@ def label_length(axis: Axis, name: str, size: float = 0.0) -> None:
     unit, count = next((x for x in _UNITS if size * x[1] >= 2), _UNITS[-1])
     axis.set_major_formatter(FuncFormatter(lambda km, _: _tick(km * count, size * count)))
     axis.set_label_text(f"{name} ({unit})", parse_math=False)
+
+
+def unit_for_times(span: float) -> tuple[str, int]:
+    """The name and the seconds of a unit that suits an axis of so many seconds."""
+    return next((unit for unit in _TIME_UNITS if span >= 3 * unit[1]), _TIME_UNITS[-1])
 
 
 def _tick(x: float, size: float) -> str:

@@ -201,11 +201,11 @@ CLAIM_KEYS = {
 }
 
 
-def bounded(problem: Encounter, last: float, first: float = 0) -> Encounter:
-    """A claim for ever cut down to these seconds; any other claim as it is."""
+def bounded(problem: Encounter, last: float) -> Encounter:
+    """A claim for ever cut down to end at `last` seconds; any other claim as it is."""
     if problem.during != "forever":
         return problem
-    return replace(problem, during=Quantity(Fraction(first), Fraction(last), "s"))
+    return replace(problem, during=Quantity(Fraction(0), Fraction(last), "s"))
 
 
 def read_dated(problem: Any, claim: Callable[[], Encounter] | None = None) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from interval_orbits.encounter.problem import Encounter, bounded
 from interval_orbits.encounter.prover.burns.plan_hints import nearly_opposite, plan_hints
 from interval_orbits.encounter.prover.choose_search import best_search
 from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
-from interval_orbits.encounter.prover.forces_left_out import force_warnings
+from interval_orbits.encounter.prover.forces_left_out import ENDLESS, force_warnings
 from interval_orbits.encounter.prover.preconditions import (
     admit,
     require_finite_time,
@@ -83,7 +83,7 @@ def prove(problem: Encounter, options: Options) -> Result:
 def _remarked(
     problem: Encounter, remarks: Remarks, verdict: str, proof: dict, warnings: list[str]
 ) -> list[str]:
-    warnings = remarks.earth() + warnings + force_warnings(bounded(problem, 1e12))
+    warnings = remarks.earth() + warnings + force_warnings(bounded(problem, ENDLESS))
     return warnings + remarks.caveats(verdict, proof)
 
 

@@ -42,6 +42,7 @@ from interval_orbits.encounter.ephemeris.keys import (
     read_follower,
 )
 from interval_orbits.encounter.ephemeris.samples import Ephemeris
+from interval_orbits.encounter.messages.catalogue import require_name_or_number
 
 _ELEMENTS = {
     "p": LENGTH,
@@ -219,8 +220,7 @@ def require_compatible(keys: Collection[str]) -> None:
 def _read_file_keys(satellite: Satellite) -> dict[str, Any]:
     """All that can be checked before the file is read."""
     require_compatible(given_keys(satellite))
-    if isinstance(satellite.object, bool) or not isinstance(satellite.object, str | int | None):
-        raise InputError("object must be a name or a catalogue number")
+    require_name_or_number(satellite.object)
     read_error(satellite.error)  # It is kept as given, since an error of 0 is one that was stated.
     key = "ephemeris" if satellite.file is None else "file"
     return {key: read_path(getattr(satellite, key), key), **_read_additions(satellite)}

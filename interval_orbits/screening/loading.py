@@ -19,6 +19,7 @@ from interval_orbits.encounter.messages.catalogue import (
     called,
     catalogue_number,
     identity_of,
+    require_name_or_number,
 )
 from interval_orbits.encounter.messages.element_sets.bulk import UsualSet, read_in_bulk
 from interval_orbits.encounter.messages.element_sets.mean_elements import (
@@ -89,8 +90,7 @@ class Loaded:
 
 
 def load_objects(files: Sequence[FilePath], request: Request, wanted: Any = None) -> Loaded:
-    if isinstance(wanted, bool) or not isinstance(wanted, str | int | None):
-        raise InputError("object must be a name or a catalogue number")
+    require_name_or_number(wanted)
     with without_collection():
         given = [body for file in files for body in _read(os.fspath(file), request)]
         omissions = [Omission.of(x, x.fault_kind, x.fault) for x in given if x.fault]

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from interval_orbits.common.plot_style import BLUE, GREY, VERMILION, plain, shrink_to_fit
+from interval_orbits.common.plot_views import unit_for_times
 
 _LONG_SHARE = 0.01  # A stretch that lasts this share of the window is drawn as a line.
 _NAMED = 5
@@ -13,7 +14,7 @@ _MOST_VECTORS = 3000
 
 def paint(screening: Any) -> Figure:
     request, passes = screening.request, screening.passes
-    unit, seconds = _time_unit(request.end)
+    unit, seconds = unit_for_times(request.end)
     reach = float(max(request.axes))
     figure = Figure(figsize=(8, 4.6), dpi=130, layout="constrained")
     axes = figure.subplots()
@@ -43,11 +44,6 @@ def paint(screening: Any) -> Figure:
     title = plain(f"{screening.lines[0]}: {screening.subject}", 140)
     shrink_to_fit(axes.set_title(title, loc="left", parse_math=False), 0.88)
     return figure
-
-
-def _time_unit(duration: float) -> tuple[str, float]:
-    units = (("days", 86400.0), ("h", 3600.0), ("min", 60.0))
-    return next((unit for unit in units if duration >= 3 * unit[1]), ("s", 1.0))
 
 
 def _name_the_closest(axes: Any, screening: Any, seconds: float, reach: float) -> None:

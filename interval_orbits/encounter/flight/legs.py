@@ -1,7 +1,8 @@
 """A satellite's flight through its burns, for any kind of scalar."""
 
 import math
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,3 +130,8 @@ def _after_burn(old: Orbit, angle: Scalar, change: Any, frame: str | None) -> Or
     d_ahead = combine((x - growth) / k, ahead, y / k, normal)
     f, g = add(old.f, scale(-sine, d_ahead)), add(old.g, scale(cosine, d_ahead))
     return Orbit(old.mu, old.p * (1 + q), ex, ey, f, g, angle)
+
+
+def leg_at(legs: Sequence[Leg], time: float) -> Leg:
+    """The leg of one execution that is being flown at this time."""
+    return legs[bisect_right(legs, time, 1, key=lambda leg: leg.start) - 1]

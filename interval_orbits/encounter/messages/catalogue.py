@@ -88,9 +88,13 @@ def chosen_by_name(entries: Sequence[Entry], wanted: Any) -> Entry:
     return found[0]
 
 
-def _candidates(entries: Sequence[Entry], wanted: Any) -> Sequence[Entry]:
+def require_name_or_number(wanted: Any) -> None:
     if isinstance(wanted, bool) or not isinstance(wanted, str | int | None):
         raise InputError("object must be a name or a catalogue number")
+
+
+def _candidates(entries: Sequence[Entry], wanted: Any) -> Sequence[Entry]:
+    require_name_or_number(wanted)
     found = entries if wanted is None else called(str(wanted), entries)
     if not found:
         raise InputError(f"has no object {quoted(str(wanted))}; it holds {_listed(entries)}")

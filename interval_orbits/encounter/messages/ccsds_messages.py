@@ -67,7 +67,7 @@ def read_cdm(fields: list[Field], notes: list[str]) -> Message:
     blocks.sort(key=lambda block: block.title)
     objects = []
     for block in blocks:
-        state = _cartesian_state(block, "CDM", tca, _centre(block, Block(header, "the header")))
+        state = _cartesian_state(block, tca, _centre(block, Block(header, "the header")))
         notes += _caveats(block)
         covariance = _covariance(block, _CDM_TERMS, notes)
         frame = "RTN" if covariance else None
@@ -127,7 +127,7 @@ def read_opm(fields: list[Field], title: str, notes: list[str]) -> ObjectState:
     block = Block(fields, title)
     time_system = block.name("TIME_SYSTEM")
     epoch = block.epoch("EPOCH", time_system)
-    state = _cartesian_state(block, "OPM", epoch, block.name("CENTER_NAME"))
+    state = _cartesian_state(block, epoch, block.name("CENTER_NAME"))
     stray, *burns = split_at("MAN_EPOCH_IGNITION", (x for x in fields if x.key.startswith("MAN_")))
     if stray:
         raise stray[0].error("stands before any MAN_EPOCH_IGNITION")
@@ -166,7 +166,7 @@ def read_omm(fields: list[Field], title: str, notes: list[str]) -> ObjectState:
     name, identifiers = _names(block)
     with place(f"{title}:"):
         notes += ephemeris_type_notes(ephemeris_type or 0)
-        state = element_state(elements, "OMM", name, identifiers)
+        state = element_state(elements, name, identifiers)
     notes += _unused_by_sgp4(block, elements.epoch)
     return _with_covariance(replace(state, decay_date=_decay_date(block)), block, notes)
 
@@ -210,14 +210,11 @@ def _names(block: Block) -> tuple[str, tuple[str, ...]]:
     return object_names({key: block.text(key) for key in NAME_KEYS}, block.title)
 
 
-def _cartesian_state(block: Block, kind: str, epoch: Epoch, centre: str) -> ObjectState:
+def _cartesian_state(block: Block, epoch: Epoch, centre: str) -> ObjectState:
     frame = block.name("REF_FRAME")
     position, velocity = block.vector("X Y Z", "km"), block.vector("X_DOT Y_DOT Z_DOT", "km/s")
     name, identifiers = _names(block)
-    description = f"{kind} state of {name} in {frame} at {epoch.text} {epoch.time_system}"
-    return ObjectState(
-        name, identifiers, epoch, frame, centre, position, velocity, description=description
-    )
+    return ObjectState(name, identifiers, epoch, frame, centre, position, velocity)
 
 
 def _manoeuvre(fields: list[Field], time_system: str) -> Manoeuvre:

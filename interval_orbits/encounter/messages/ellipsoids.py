@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
-from interval_orbits.encounter.covariance import is_semidefinite
+from interval_orbits.encounter.covariance import block, is_semidefinite
 from interval_orbits.encounter.messages.frames import RTN_NAMES
 from interval_orbits.encounter.messages.orbit_data import Covariance, ObjectState
 
@@ -23,20 +23,20 @@ def ellipsoids(body: ObjectState) -> tuple[dict[str, Covariance], list[str]]:
         frame = quoted(body.covariance_frame or body.frame)
         raise InputError(f"the covariance is in the frame {frame}, and only RTN is supported")
     fields, warnings = {}, []
-    for part, start in (("position", 0), ("velocity", 3)):
-        if len(whole) <= start:
+    for index, part in enumerate(("position", "velocity")):
+        if len(whole) <= 3 * index:
             warnings.append(
                 "the velocity's covariance is missing, so the velocity is taken as exact"
             )
             break
-        block = tuple(row[start : start + 3] for row in whole[start : start + 3])
-        growth = _growth_to_semidefinite(block)
+        own = block(whole, index)
+        growth = _growth_to_semidefinite(own)
         if growth is None:
             raise InputError(f"the {part} covariance is not positive semidefinite")
         warnings += _rounding(part, growth)
-        if not any(map(any, block)):
+        if not any(map(any, own)):
             warnings.append(f"the {part} covariance is zero, so the {part} is taken as exact")
-        fields[f"{part}_covariance"] = _enlarged(block, growth)
+        fields[f"{part}_covariance"] = _enlarged(own, growth)
     if _growth_to_semidefinite(whole, minimal=False) is None:
         warnings.append(
             "the 6 by 6 covariance is not positive semidefinite; its position and velocity "

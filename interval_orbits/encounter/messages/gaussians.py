@@ -6,6 +6,7 @@ from dataclasses import replace
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import place, quoted
 from interval_orbits.base.quantities.fields import store
+from interval_orbits.encounter.covariance import block
 from interval_orbits.encounter.messages.conjunction import (
     require_conjunction,
     satellite_of,
@@ -35,7 +36,7 @@ def _covariances(body: ObjectState) -> tuple[dict[str, Covariance], list[str]]:
         blocks, remarks = ellipsoids(body)
     except InputError as error:
         # The plane needs only the position's.
-        position = body.covariance and tuple(row[:3] for row in body.covariance[:3])
+        position = body.covariance and block(body.covariance, 0)
         blocks, remarks = ellipsoids(replace(body, covariance=position))
         return blocks, [f"{error}, so it is not used", *remarks]
     whole = joint_ellipsoid(body)

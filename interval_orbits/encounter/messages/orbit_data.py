@@ -65,7 +65,6 @@ class ObjectState:
     manoeuvres: tuple[Manoeuvre, ...] = ()
     mu: Fraction | None = None
     sgp4: Callable[[Epoch], tuple[Vector, Vector]] | None = None
-    description: str = ""
     frame_epoch: Epoch | None = None  # Where a frame of date is frozen at a stated date.
     notes: tuple[str, ...] = ()  # Warnings about this object alone.
     decay_date: Epoch | None = None  # The day on which the catalogue says that it came down.

@@ -9,6 +9,7 @@ from flint import arb_mat, fmpq
 
 from interval_orbits.base.deadline import paced
 from interval_orbits.base.errors import InputError
+from interval_orbits.base.quantities.earth import EARTH_MU
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.base.quantities.quantity import number_text
 from interval_orbits.checker.core.cover import WHOLE, Box
@@ -135,13 +136,11 @@ class Atlas(Flights):
         tube, path = self._latest.tubes[-1], nominal.paths[len(self._latest.tubes) - 1]
         if len(tube.sections) == len(path.arcs):
             return ""
-        forward = len(tube.sections) - tube.origin < len(path.arcs) - path.origin
-        time = tube.sections[-1 if forward else 0].arc.reference.polys[TIME](1 if forward else -1)
-        return f" at about t = {float(time) * nominal.seconds:.6g} s"
+        return f" at about t = {stopped_at(self._latest, nominal):.6g} s"
 
     def _require_aloft(self, index: int, nominal: NominalFlight) -> None:
         """Without gravity or drag the Earth is a point, and a warning says so."""
-        times = [time for *_, height, time in nominal.heights(*self.times) if height < 0]
+        times = [time for height, time in nominal.heights(*self.times) if height < 0]
         if times and self.problem.perturbed and is_about_the_earth(self.problem):
             raise InputError(
                 f"{self.label(index)} reaches the ground at about t = {min(times, key=abs):.6g} s, "
@@ -152,8 +151,16 @@ class Atlas(Flights):
         return {name: self.hints[name] for name in sorted(set(filter(None, names)))}
 
 
+def stopped_at(flight: Flight, nominal: NominalFlight) -> float:
+    """The time at which the last tube could not be extended. Its later arcs are built first."""
+    tube, path = flight.tubes[-1], nominal.paths[len(flight.tubes) - 1]
+    side = 1 if len(tube.sections) - tube.origin < len(path.arcs) - path.origin else -1
+    clock = tube.sections[-1 if side > 0 else 0].arc.reference.polys[TIME]
+    return float(clock(side)) * nominal.seconds
+
+
 def is_about_the_earth(problem: Encounter) -> bool:
-    return abs(float(problem.inputs["mu"].lo) / 398600.4418 - 1) < 0.01
+    return abs(float(problem.inputs["mu"].lo) / float(EARTH_MU.lo) - 1) < 0.01
 
 
 def whole_chart(atlas: Atlas, index: int) -> Chart | None:

@@ -14,10 +14,10 @@ from interval_orbits.base.isolation import isolated
 from interval_orbits.checker.core.cover import WHOLE
 from interval_orbits.checker.core.ranges import Range
 from interval_orbits.checker.core.strict_json import Invalid
-from interval_orbits.checker.encounter.perturbed.equations import EARTH_RADIUS, TIME
+from interval_orbits.checker.encounter.perturbed.equations import EARTH_RADIUS
 from interval_orbits.checker.encounter.statement import Encounter
 from interval_orbits.encounter.perturbed.angle_slices import Bounds, Slicer, Span, joined
-from interval_orbits.encounter.perturbed.atlas import PacedFlight, is_about_the_earth
+from interval_orbits.encounter.perturbed.atlas import PacedFlight, is_about_the_earth, stopped_at
 from interval_orbits.encounter.perturbed.flight_hints import NominalFlight
 from interval_orbits.encounter.perturbed.nominal_path import Singular
 
@@ -103,7 +103,8 @@ def _in_one_tube(problem: Encounter, times: list[Span]) -> list[Bounds]:
     try:
         flown = flight.build()
     except Invalid:
-        raise _too_wide(_stopped_at(flight, nominal)) from None
+        begun = flight.tubes and len(flight.tubes[0].sections) > 1
+        raise _too_wide(stopped_at(flight, nominal) if begun else 0.0) from None
     slicer, found = Slicer(flown.legs[0], flown.mu, problem.axes.index("time")), []
     for span in times:
         try:
@@ -130,21 +131,11 @@ def _nominal(problem: Encounter) -> tuple[NominalFlight, dict]:
         nominal = NominalFlight(problem, 0)
         hints = nominal.hints(first, last)
     heights = nominal.heights(first, last) if nominal and has_ground else ()
-    if below := [time for *_, height, time in heights if height < 0]:
+    if below := [time for height, time in heights if height < 0]:
         raise _grounded(min(below, key=abs))
     if nominal is None or hints is None:
         raise InputError("the orbit comes too near a fall or an escape to be followed")
     return nominal, hints
-
-
-def _stopped_at(flight: PacedFlight, nominal: NominalFlight) -> float:
-    """The time at which a tube could not be extended. Its later arcs are built first."""
-    if not flight.tubes or len(flight.tubes[0].sections) == 1:
-        return 0.0
-    tube, path = flight.tubes[0], nominal.paths[0]
-    side = 1 if len(tube.sections) - tube.origin < len(path.arcs) - path.origin else -1
-    clock = tube.sections[-1 if side > 0 else 0].arc.reference.polys[TIME]
-    return float(clock(side)) * nominal.seconds
 
 
 def _too_wide(time: float) -> UndecidedError:

@@ -154,12 +154,12 @@ class NominalFlight:
         half = float(self._problem.inputs[f"{prefix}.nu"].centred(WHOLE)[1])
         return [self.burn_angle(count) - half, self.burn_angle(count) + half]
 
-    def heights(self, first: float, last: float) -> Iterator[tuple[int, int, float, float]]:
+    def heights(self, first: float, last: float) -> Iterator[tuple[float, float]]:
         """For each leg and arc, as far as it is flown: its least height in km, and the time."""
         begins = [self.time(k, angle) for k, angle in enumerate(self.starts)]
         spans = zip([min(first, *begins), *begins[1:]], [*begins[1:], last], strict=True)
-        for count, (path, (start, end)) in enumerate(zip(self.paths, spans, strict=True)):
-            for number, arc in enumerate(path.arcs):
+        for path, (start, end) in zip(self.paths, spans, strict=True):
+            for arc in path.arcs:
                 y, angles = arc.at(_GRID), arc.centre + arc.half * _GRID
                 when = y[TIME] * self.seconds
                 flown = (start <= when) & (when <= min(end, max(last, 0.0)))
@@ -173,7 +173,7 @@ class NominalFlight:
                         if len(below)
                         else heights.argmin()
                     )
-                    yield count, number, float(heights.min()), float(when[flown][worst])
+                    yield float(heights.min()), float(when[flown][worst])
 
 
 def fly(problem: Encounter, index: int, first: float, last: float) -> tuple[NominalFlight, dict]:

@@ -43,9 +43,8 @@ class TubeSearch(Search):
         self._rules = tube_rules(self.problem)(self.problem, self.atlas)
         self.worst = TubeWorst(self._rules, self.atlas, self.simulation)
         self._pieces = self.pieces_type(self._rules, self.atlas, self.simulation, self.worst)
-        for (
-            index
-        ) in self.simulation.flying:  # So that the first witness needs no flights of its own.
+        # So that the first witness needs no flights of its own.
+        for index in self.simulation.flying:
             with suppress(Invalid):
                 self.atlas.chart(index, self.atlas.ranges(index, self.problem, self._root))
         self.worst.offer([0.5] * (len(self._root) - 1) + [0.0])

@@ -18,12 +18,11 @@ from interval_orbits.common.plot_style import (
     WITNESS,
     length_text,
 )
-from interval_orbits.common.plot_views import label_length
+from interval_orbits.common.plot_views import label_length, unit_for_times
 from interval_orbits.common.sizes import DOWN, LENGTH, NEAREST, TIME, UP, rounded, window
 from interval_orbits.encounter.distance_set.distance_forms import Family
 from interval_orbits.encounter.plots.distance_band import COLUMNS, Band, distance_band
 
-_TIME_UNITS = (("days", 86400), ("h", 3600), ("min", 60), ("s", 1))
 PROVED: dict[str, Any] = {"color": BLACK, "linestyle": (0, (4, 3)), "linewidth": 1.0}
 LOG_RATIO = 30  # A closest approach this far below the greatest distance needs a log scale.
 
@@ -88,8 +87,7 @@ def certified_band(
 
 
 def time_unit(band: Band) -> tuple[str, int]:
-    span = band.edges[-1] - band.edges[0]
-    return next((unit for unit in _TIME_UNITS if span >= 3 * unit[1]), _TIME_UNITS[-1])
+    return unit_for_times(band.edges[-1] - band.edges[0])
 
 
 def draw_history(axes: Axes, band: Band, findings: Findings, forced: bool) -> list[Any]:

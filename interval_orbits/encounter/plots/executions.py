@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from interval_orbits.base.errors import InputError
-from interval_orbits.checker.core.ranges import Range
 from interval_orbits.checker.encounter.statement import read_encounter
 from interval_orbits.encounter.flight.legs import Leg
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter
 from interval_orbits.encounter.prover.float_hints import Simulation
+from interval_orbits.encounter.prover.worst_execution import shares_of
 from interval_orbits.encounter.statement import to_statement
 
 DIRECTIONS = 48
@@ -56,7 +56,6 @@ class Cloud:
     """Where executions are in a view: in order along their outline, or else scattered."""
 
     places: Any
-    points: Any
     is_outline: bool
 
 
@@ -81,7 +80,7 @@ def cloud(spread: Spread, view: Callable[[Any], Any]) -> Cloud | None:
         points = np.array([*map(spread.confined, shares.clip(-1, 1))])
     places = np.array([*map(view, points)])
     flown = np.isfinite(places).all(axis=1)
-    return Cloud(places[flown], points[flown], is_outline) if flown.any() else None
+    return Cloud(places[flown], is_outline) if flown.any() else None
 
 
 def _around(spread: Spread, slopes: Any) -> Any:
@@ -106,8 +105,7 @@ class TwoBody:
 
     def point(self, chosen: dict[str, str]) -> Any:
         """The point of a witness's inputs."""
-        names = self._claim.axes[:-1]
-        return np.array([2 * _share(self._claim.inputs[x], chosen[x]) - 1 for x in names])
+        return 2 * np.array(shares_of(self._claim, chosen)) - 1
 
     def legs(self, point: Any, time: float) -> list[Leg]:
         """The leg that each satellite flies at a time."""
@@ -130,8 +128,3 @@ class TwoBody:
 
 def _shares(point: Any) -> list[float]:
     return ((point + 1) / 2).tolist()
-
-
-def _share(allowed: Range, value: str) -> float:
-    lo, hi = Fraction(str(allowed.lo)), Fraction(str(allowed.hi))
-    return float((Fraction(value) - lo) / (hi - lo))

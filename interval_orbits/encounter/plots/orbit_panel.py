@@ -21,7 +21,7 @@ from interval_orbits.common.plot_style import (
 )
 from interval_orbits.common.plot_views import label_length
 from interval_orbits.encounter.flight.arcs import Arc, about_the_earth, arcs, values_at
-from interval_orbits.encounter.flight.legs import Flight, Leg
+from interval_orbits.encounter.flight.legs import Flight, Leg, leg_at
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.plots.distance_panel import time_text
 from interval_orbits.encounter.problem import Encounter
@@ -30,10 +30,6 @@ SAMPLES = 21
 _BEFORE, _AFTER = (BLACK, BLUE), (GREEN, VERMILION)  # By satellite, before and after a burn.
 _BURN: dict[str, Any] = {"marker": "^", "ls": "none", "color": PURPLE, "mec": BLACK, "mew": 0.5}
 _PLACE: dict[str, Any] = {"marker": "o", "ls": "none", "mec": "white", "mew": 0.5, "zorder": 4}
-
-
-def leg_at(legs: Sequence[Leg], time: float) -> Leg:
-    return next((leg for leg in reversed(legs) if leg.start <= time), legs[0])
 
 
 def _samples(flight: Flight) -> list[dict[str, float]]:

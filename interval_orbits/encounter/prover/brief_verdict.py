@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from flint import ctx
 
-from interval_orbits.base.quantities.quantity import Quantity
 from interval_orbits.checker.core.balls import PRECISION
 from interval_orbits.checker.encounter import statement as exact
 from interval_orbits.checker.encounter.verdict import read_claim
@@ -21,10 +20,15 @@ from interval_orbits.encounter.prover.search import BRIEF_WORK, Search
 from interval_orbits.encounter.statement import to_statement
 
 
+def coasts(problem: Encounter) -> bool:
+    """Whether the claim has an end, and neither satellite has a burn or an ephemeris."""
+    steered = any(x.burns or x.ephemeris for x in problem.satellites)
+    return problem.during != "forever" and not steered
+
+
 def verdict_alone(problem: Encounter, options: Options) -> Result | None:
     """The checked result, with little search and no care for how tight the distance is."""
-    coasting = not any(x.burns or x.ephemeris for x in problem.satellites)
-    if not (isinstance(problem.during, Quantity) and coasting):
+    if problem.during is None or not coasts(problem):
         return prove(problem, replace(options, tolerance=None))
     statement, both = to_statement(problem), flights(problem)
     with ctx.workprec(PRECISION):

@@ -18,7 +18,7 @@ from interval_orbits.encounter.flight.legs import Flight
 from interval_orbits.encounter.flight.perigee_floor import ball_around
 from interval_orbits.encounter.prover.float_hints import NUDGE, Point, Simulation
 from interval_orbits.encounter.prover.search import BRIEF_WORK, Search
-from interval_orbits.numerics.rationals import as_fraction
+from interval_orbits.encounter.prover.worst_execution import shares_of
 from interval_orbits.orbits.orbit import Orbit
 from interval_orbits.orbits.vectors import dot
 
@@ -37,7 +37,7 @@ def edge_warnings(claim: Encounter, both: Sequence[Flight], witness: dict) -> li
     if _all_pass_within(claim, both):
         return []
     simulation, window = Simulation(both, claim), claim.inputs["time"]
-    nominal, closest = [0.5] * len(claim.axes), _point(claim, witness["inputs"])
+    nominal, closest = [0.5] * len(claim.axes), [*shares_of(claim, witness["inputs"]), 0.5]
     inside = _pair(simulation, closest).at(float(Fraction(witness["inputs"]["time"]))).distance
     orbits = (simulation.legs(index, nominal)[-1].orbit for index in (0, 1))
     inner, distance = min(orbits, key=lambda orbit: orbit.a), float(claim.distance.lo)
@@ -78,14 +78,6 @@ def too_far(claim: Encounter, radius: float) -> float:
     # Any two orbits are always closing or parting. Objects from files were chosen for a meeting.
     from_files = any("source" in satellite for satellite in claim.stated)
     return math.inf if from_files else max(FAR * radius, FAR_DISTANCES * float(claim.distance.lo))
-
-
-def _point(claim: Encounter, chosen: dict[str, str]) -> Point:
-    shares = []
-    for name in claim.axes[:-1]:
-        lo, hi = as_fraction(claim.inputs[name].lo), as_fraction(claim.inputs[name].hi)
-        shares.append(float((Fraction(chosen[name]) - lo) / (hi - lo)))
-    return [*shares, 0.5]
 
 
 def _pair(simulation: Simulation, point: Point) -> Pair:

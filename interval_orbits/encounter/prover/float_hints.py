@@ -2,7 +2,6 @@
 
 import math
 import random
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -16,6 +15,7 @@ from interval_orbits.encounter.flight.legs import (
     Flight,
     Leg,
     Values,
+    leg_at,
     moment,
     next_leg,
     periapsis_near,
@@ -115,8 +115,7 @@ class Simulation:
 
     def leg(self, index: int, point: Point, time: float) -> Leg:
         """The leg that is being flown at this time."""
-        legs = self.legs(index, point)
-        return legs[bisect_right(legs, time, 1, key=lambda leg: leg.start) - 1]
+        return leg_at(self.legs(index, point), time)
 
     def state(self, index: int, point: Point, time: float) -> tuple[Vector, Vector]:
         """The position and velocity of a satellite at any time, also outside the window."""

@@ -20,7 +20,7 @@ from interval_orbits.common.result import Result, seconded
 from interval_orbits.common.search_options import Options
 from interval_orbits.encounter.flight.planned_burns import flights
 from interval_orbits.encounter.problem import Encounter, bounded
-from interval_orbits.encounter.prover.brief_verdict import verdict_alone
+from interval_orbits.encounter.prover.brief_verdict import coasts, verdict_alone
 from interval_orbits.encounter.prover.fast_pass.prove import checked_pass
 from interval_orbits.encounter.prover.fast_pass.straight_line_model import Line
 from interval_orbits.encounter.prover.float_hints import Simulation
@@ -49,7 +49,7 @@ def greatest_sigma(problem: Encounter, options: Options) -> tuple[float | None, 
     require_finite_time(problem)
     exact = with_sigma(problem, 0)
     admit(bounded(exact, 1))
-    model = _Model(exact) if _coasts(problem) else None
+    model = _Model(exact) if coasts(problem) else None
     options = replace(options, method="kepler", progress=None)
     result = cache(partial(_result, problem, model, options))
 
@@ -123,11 +123,6 @@ class _Model:
             )
             claim = replace(self._unit, ellipsoids=scaled)
             return checked_pass(self.statement(sigma), claim, self._both, tight=False)
-
-
-def _coasts(problem: Encounter) -> bool:
-    steered = any(x.burns or x.ephemeris for x in problem.satellites)
-    return problem.during != "forever" and not steered
 
 
 def _border(

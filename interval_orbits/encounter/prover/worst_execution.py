@@ -90,3 +90,12 @@ def exact_share(allowed: Range, share: float) -> str:
         return number_text(lo if share < 0.5 else hi)
     value = round(lo + Fraction(share) * (hi - lo), 15 - math.floor(math.log10(hi - lo)))
     return number_text(min(max(value, lo), hi))
+
+
+def shares_of(problem: Encounter, chosen: dict[str, str]) -> list[float]:
+    """The inverse of `exact_inputs`, for all axes but the time."""
+    shares = []
+    for name in problem.axes[:-1]:
+        lo, hi = as_fraction(problem.inputs[name].lo), as_fraction(problem.inputs[name].hi)
+        shares.append(float((Fraction(chosen[name]) - lo) / (hi - lo)))
+    return shares

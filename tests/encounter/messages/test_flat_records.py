@@ -72,7 +72,7 @@ def test_each_segment_of_an_omm_is_an_object():
     segment = f"<segment>{rest.partition('</body>')[0]}</segment>"
     text = f"{head}<body>{segment}{segment.replace('GAMMA', 'DELTA')}</body></omm>"
     first, second = parse_message(text).objects
-    assert second == replace(first, name="DELTA", description=second.description)
+    assert second == replace(first, name="DELTA")
 
 
 @pytest.mark.parametrize(

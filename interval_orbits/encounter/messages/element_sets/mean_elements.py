@@ -120,9 +120,7 @@ def ephemeris_type_notes(number: Fraction | int) -> list[str]:
     return []
 
 
-def element_state(
-    elements: MeanElements, kind: str, name: str, identifiers: tuple[str, ...]
-) -> ObjectState:
+def element_state(elements: MeanElements, name: str, identifiers: tuple[str, ...]) -> ObjectState:
     """The object at the epoch of its elements."""
     if elements.mean_motion <= 0:
         raise InputError("the mean motion must be positive")
@@ -136,10 +134,7 @@ def element_state(
         )
     epoch = elements.epoch
     r, v = elements(epoch)
-    description = f"SGP4 state of {name} in TEME, from the {kind} of {epoch.text} UTC"
-    return ObjectState(
-        name, identifiers, epoch, "TEME", "EARTH", r, v, sgp4=elements, description=description
-    )
+    return ObjectState(name, identifiers, epoch, "TEME", "EARTH", r, v, sgp4=elements)
 
 
 def _decimals(floats: tuple[float, float, float]) -> Vector:

@@ -140,7 +140,7 @@ def _object(name: str, identifiers: tuple[str, ...], lines: list[Line]) -> Objec
             mean_anomaly=_decimal(second["anomaly"]),
             bstar=_power(first["bstar"]),
         )
-        return replace(element_state(elements, "TLE", name, identifiers), notes=tuple(notes))
+        return replace(element_state(elements, name, identifiers), notes=tuple(notes))
 
 
 def _stated_epoch(lines: list[Line]) -> Epoch:

@@ -7,6 +7,7 @@ from interval_orbits.checker.core.affine import ball, middle
 from interval_orbits.checker.core.strict_json import require
 from interval_orbits.checker.encounter.affine_cells.abstraction import Mode
 from interval_orbits.checker.encounter.affine_cells.automaton import MOST_CELLS
+from interval_orbits.orbits.kepler.floats import guess_eccentric
 from interval_orbits.orbits.kepler.formulas import true_from_eccentric
 
 FEWEST_CELLS = 16
@@ -53,18 +54,5 @@ def angle_guess(mode: Mode, time: float) -> float:
     """About where the middle of a mode's reach set is."""
     orbit = mode.ellipse
     n, k, h, phase = (float(middle(x)) for x in (orbit.n, orbit.k, orbit.h, orbit.phase))
-    x = _eccentric_angle(phase + n * (time - float(orbit.epoch)) + h, k, h)
+    x = guess_eccentric(phase + n * (time - float(orbit.epoch)) + h, k, h)
     return round(true_from_eccentric(x, k, h), 9)
-
-
-def _eccentric_angle(mean: float, k: float, h: float) -> float:
-    """The x at which x - k sin x + h cos x is `mean`, by Newton's method from the apoapsis."""
-    apoapsis = math.atan2(h, k) + math.pi
-    x = apoapsis + math.tau * round((mean - apoapsis) / math.tau)
-    for _ in range(60):
-        sin, cos = math.sin(x), math.cos(x)
-        step = (x - k * sin + h * cos - mean) / (1 - k * cos - h * sin)
-        x -= step
-        if abs(step) < 1e-9:
-            break
-    return x
