@@ -1,7 +1,7 @@
 """The certificate checker: the only code that a verdict rests on.
 
 It imports the standard library and python-flint alone, so this folder can be copied out and run
-as `python -m checker CERTIFICATE`. docs/certificates.md proves each rule.
+as `python -m checker CERTIFICATE`. docs/certificates.md leads to the proof of each rule.
 """
 
 from .core.report import Report

@@ -201,3 +201,7 @@ def minus(a: Vector, b: Vector) -> Vector:
 
 def times(a: Vector, x: Number) -> Vector:
     return [p * x for p in a]
+
+
+def unit(a: Vector) -> Vector:
+    return times(a, 1 / dot(a, a).sqrt())

@@ -10,7 +10,7 @@ from itertools import product
 
 from flint import arb, arb_mat
 
-from ..core.affine import Vector, dot, plus, times
+from ..core.affine import Vector, dot, plus, unit
 from ..core.balls import ZERO, length_above
 from .ellipsoids import Balls
 
@@ -66,7 +66,7 @@ class _Heights:
     def along(self, direction: Vector) -> arb:
         if all(x.is_zero() for x in direction):
             return ZERO
-        g = (arb_mat([_unit(direction)]) * self._matrix).entries()
+        g = (arb_mat([unit(direction)]) * self._matrix).entries()
         total = sum((abs(g[j]) for j in self._free), g[0])
         for sides in self._balls:
             p = [g[j] * per_half_width for j, per_half_width, _ in sides]
@@ -76,14 +76,10 @@ class _Heights:
         return total.upper()
 
 
-def _unit(vector: Vector) -> Vector:
-    return times(vector, 1 / dot(vector, vector).sqrt())
-
-
 def _least_cosine(cone: Cone) -> arb:
     """Of the angles between a cone's edges and its axis: d. It is positive within an octant."""
-    a, b, c = (_unit([*map(arb, edge)]) for edge in cone)
-    axis = _unit(plus(plus(a, b), c))
+    a, b, c = (unit([*map(arb, edge)]) for edge in cone)
+    axis = unit(plus(plus(a, b), c))
     return dot(axis, a).min(dot(axis, b)).min(dot(axis, c))
 
 

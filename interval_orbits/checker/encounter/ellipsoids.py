@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import Affine, Number, Vector, ball, cross, dot, times
+from ..core.affine import Affine, Number, Vector, ball, cross, dot, times, unit
 from ..core.balls import length_above
 from ..core.strict_json import items, rational, require
 
@@ -35,7 +35,7 @@ def read_ellipsoid(key: str, rows: Any, sigma: fmpq, r: Vector, v: Vector) -> El
     c = [[rational(x) for x in items(row, key, size)] for row in items(rows, key, size)]
     require(all(c[i][j] == c[j][i] for i in places for j in range(i)), f"{key}: not symmetric")
     normal, columns = cross(r, v), dict[str, Vector]()
-    rtn_axes = [times(x, 1 / dot(x, x).sqrt()) for x in (r, cross(normal, r), normal)]
+    rtn_axes = [unit(x) for x in (r, cross(normal, r), normal)]
     turn = [list(row) for row in zip(*rtn_axes, strict=True)]
     while True:  # c is the part of the covariance that the columns so far do not account for.
         pivot = max(places, key=lambda j: c[j][j])

@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import arb, ctx
 
-from ..core.affine import Vector, combine, cross, dot, minus, plus, times
+from ..core.affine import Vector, combine, cross, dot, minus, plus, times, unit
 from ..core.balls import PRECISION
 from ..core.cover import WHOLE
 from ..core.strict_json import items, rational, require
@@ -108,11 +108,11 @@ def transfer(
     """Rule `lambert`. The velocity that leads from start to end in this time, in under one
     revolution and in the present sense of motion."""
     if is_half_turn(start, velocity, end):
-        normal = _unit(cross(start, velocity))
+        normal = unit(cross(start, velocity))
         end = minus(end, times(normal, dot(normal, end)))
     else:
         normal = _transfer_normal(start, velocity, end)
-    first, last, chord = _unit(start), _unit(end), minus(end, start)
+    first, last, chord = unit(start), unit(end), minus(end, start)
     ahead = cross(normal, first)
     # From start to end, in (0, 2 pi). The signs put the cut of atan2 at 0, and not at pi.
     transfer_angle = arb.pi() + arb.atan2(-dot(cross(first, last), normal), -dot(first, last))
@@ -121,7 +121,7 @@ def transfer(
 
     def conic(across: arb) -> tuple[Vector, arb]:
         """The e and p of the conic through both points with this eccentricity across the chord."""
-        e = combine(chord, along, _unit(cross(normal, chord)), across)
+        e = combine(chord, along, unit(cross(normal, chord)), across)
         return e, dot(start, plus(first, e))
 
     def flight_time(across: arb) -> arb:
@@ -157,8 +157,4 @@ def _transfer_normal(start: Vector, velocity: Vector, end: Vector) -> Vector:
     if dot(momentum, end).is_zero():  # Exactly coplanar, so even 180 degrees has its plane.
         normal, sense = momentum, arb(1)
     require(sense > 0 or sense < 0, "the plane or the sense of a planned transfer is undecided")
-    return _unit(times(normal, sense.sgn()))
-
-
-def _unit(vector: Vector) -> Vector:
-    return times(vector, 1 / dot(vector, vector).sqrt())
+    return unit(times(normal, sense.sgn()))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat
 
-from ..core.affine import Vector, ball, cross, dot, middle, times
+from ..core.affine import Vector, ball, cross, dot, middle, unit
 from ..core.balls import ZERO
 from ..core.strict_json import require
 from .disc import disc_probability, to_principal_axes
@@ -28,7 +28,7 @@ class Plane:
 def inertial_covariance(rtn: arb_mat, position: Vector, velocity: Vector) -> arb_mat:
     """Rule `covariance`. Turn a covariance from the RTN axes of a state to the inertial ones."""
     normal = cross(position, velocity)
-    axes = arb_mat([_unit(x) for x in (position, cross(normal, position), normal)])
+    axes = arb_mat([unit(x) for x in (position, cross(normal, position), normal)])
     return axes.transpose() * rtn * axes
 
 
@@ -40,7 +40,7 @@ def project(offset: Vector, velocity: Vector, covariance: arb_mat) -> Plane:
     a, b = x / z, y / z
     second = [ZERO, arb(1), -b]
     first = [1 + b * b, -a * b, -a]
-    axes = arb_mat([_unit(first), _unit(second)])
+    axes = arb_mat([unit(first), unit(second)])
     miss = axes * arb_mat([[ball(dot(offset, row))] for row in frame.tolist()])
     projected = axes * (frame * covariance * frame.transpose()) * axes.transpose()
     xx, xy, _, yy = projected.entries()
@@ -51,15 +51,11 @@ def project(offset: Vector, velocity: Vector, covariance: arb_mat) -> Plane:
 def _frame(velocity: list[arb], covariance: arb_mat) -> arb_mat:
     """Orthonormal rows: the last along this exact vector, and the others near principal axes."""
     least = min(range(3), key=lambda k: abs(velocity[k]))
-    along = _unit(velocity)
-    first = _unit(cross(velocity, [arb(int(k == least)) for k in range(3)]))
+    along = unit(velocity)
+    first = unit(cross(velocity, [arb(int(k == least)) for k in range(3)]))
     axes = arb_mat([first, cross(along, first)])
     turned = to_principal_axes(axes * covariance * axes.transpose()) * axes
     return arb_mat([*turned.tolist(), along])
-
-
-def _unit(vector: list[arb]) -> list[arb]:
-    return times(vector, 1 / dot(vector, vector).sqrt())
 
 
 def most_probability(plane: Plane, radius: arb) -> arb:

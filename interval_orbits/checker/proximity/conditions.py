@@ -63,11 +63,10 @@ class Inequality:
         size = abs(next((c for c in terms.values() if c != 0), UNITY))
         return {key: c / size for key, c in terms.items()}, constant / size, size
 
-    def excess(self, other: "Inequality", sign: int = 1) -> fmpq | None:
-        """The least value of g where sign * other.g >= 0, if the two differ only by constants."""
+    def excess(self, other: "Inequality") -> fmpq | None:
+        """The least value of g where other.g >= 0, if the two differ only by constants."""
         (terms, constant, size), (theirs, their_constant, _) = self.normal, other.normal
-        parallel = terms == {key: sign * c for key, c in theirs.items()}
-        return size * (constant - sign * their_constant) if parallel else None
+        return size * (constant - their_constant) if terms == theirs else None
 
     @cached_property
     def _terms(self) -> dict[bool, list[tuple[arb, Expression]]]:

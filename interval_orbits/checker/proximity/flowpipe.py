@@ -19,13 +19,8 @@ from .flow_step import Loop, Step
 from .plant import Plant, Transition
 from .zonotope import halves, join, reduce, tighten, without_radii
 
-RESTATEMENTS = {
-    "reduce": 3,
-    "gain": 2,
-    "regime": 4,
-    "coast": 1,
-    "sharpen": 1,
-}  # A witness has these too.
+# A witness has these too.
+RESTATEMENTS = {"reduce": 3, "gain": 2, "regime": 4, "coast": 1, "sharpen": 1}
 STEP_LENGTHS = {"flow": 4, "end": 2, "halve": 2, "tighten": 3, "jump": 1, "park": 2, "resume": 4}
 STEP_LENGTHS |= RESTATEMENTS
 

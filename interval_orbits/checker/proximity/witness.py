@@ -32,9 +32,7 @@ class Execution:
     loops: dict[str, Loop]
     bundle: Bundle
     edge: Inequality | None = None
-    events: tuple[
-        tuple[list, str, arb], ...
-    ] = ()  # Switches, jumps and errors; in what mode; when.
+    events: tuple[tuple[list, str, arb], ...] = ()  # Each switch, jump or error, its mode and time.
     missed: Claim | None = None
     ends_in: Values | None = None  # A set that holds its last state, if that is not the bundle's.
 

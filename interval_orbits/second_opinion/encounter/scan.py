@@ -21,11 +21,11 @@ class Sample(NamedTuple):
 
 
 class Scan:
-    def __init__(self, flights: Sequence[Any], side: int, lag: float = 0.0) -> None:
-        self._flights, self._side, self._lag = flights, side, lag
+    def __init__(self, flights: Sequence[Any], side: int) -> None:
+        self._flights, self._side = flights, side
 
     def at(self, t: float) -> Sample:
-        (r, v), (s, w) = self._flights[0].state(t), self._flights[1].state(t + self._lag)
+        (r, v), (s, w) = self._flights[0].state(t), self._flights[1].state(t)
         offset, side = minus(r, s), self._side
         rate = max(norm(v) / (norm(r) or math.inf), norm(w) / (norm(s) or math.inf))
         stride = STRIDE / rate if rate else math.inf

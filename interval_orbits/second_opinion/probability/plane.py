@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from interval_orbits.second_opinion.probability.disc import log_mass
+from interval_orbits.second_opinion.satellites.arithmetic import cross
 
 _DIGITS = (50, 200, 1000, 20_000)  # Each is tried until `_SPARE` of them are left.
 _SPARE = 25
@@ -26,7 +27,7 @@ class Plane:
     extent: Decimal  # Of the offset and of the covariance in space, on which a tilt acts.
     spread: Decimal
     speed: Decimal
-    axes: list[list[Decimal]]  # The wide one and the narrow one, in space.
+    axes: list[Sequence[Decimal]]  # The wide one and the narrow one, in space.
 
     def log_probability(
         self, radius: Fraction, position_error: float = 0.0, velocity_error: float = 0.0
@@ -85,7 +86,7 @@ def _project(satellites: Sequence[Any], relative: Sequence[Fraction]) -> Plane |
     offset, velocity = ([_decimal(x) for x in part] for part in (relative[:3], relative[3:]))
     x, y, z = velocity
     first = _unit([-y, x, Decimal(0)] if abs(x) > abs(z) else [Decimal(0), -z, y])
-    second = _unit(_cross(velocity, first))
+    second = _unit(cross(velocity, first))
     xx = xy = yy = trace = Decimal(0)
     for satellite in satellites:
         rows = satellite.position_covariance or satellite.state_covariance
@@ -110,10 +111,10 @@ def _project(satellites: Sequence[Any], relative: Sequence[Fraction]) -> Plane |
     return Plane(across, along, narrow, wide, extent, spread, speed, axes)
 
 
-def _rtn_axes(state: list[Fraction]) -> list[list[Decimal]]:
+def _rtn_axes(state: list[Fraction]) -> list[Sequence[Decimal]]:
     radial = _unit([_decimal(x) for x in state[:3]])
-    normal = _unit([_decimal(x) for x in _cross(state[:3], state[3:])])
-    return [radial, _cross(normal, radial), normal]
+    normal = _unit([_decimal(x) for x in cross(state[:3], state[3:])])
+    return [radial, cross(normal, radial), normal]
 
 
 def _decimal(x: Fraction) -> Decimal:
@@ -124,10 +125,6 @@ def _dot(a: Sequence[Decimal], b: Sequence[Decimal]) -> Decimal:
     return sum(map(Decimal.__mul__, a, b), Decimal(0))
 
 
-def _cross(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:
-    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-
-
-def _unit(vector: list[Decimal]) -> list[Decimal]:
+def _unit(vector: Sequence[Decimal]) -> list[Decimal]:
     length = _dot(vector, vector).sqrt()
     return [x / length for x in vector]

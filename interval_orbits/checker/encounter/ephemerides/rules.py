@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
-from ...core.affine import Vector, ball, combine, minus, plus, times
+from ...core.affine import Vector, ball, combine, dot, minus, plus, times
 from ...core.balls import ZERO, length_above, length_below
 from ...core.cover import WHOLE, Box
 from ...core.strict_json import choice, double, items, require, table
@@ -84,7 +84,8 @@ class EphemerisRules(TubeRules):
         start, end = self.problem.inputs["time"].ends(box[-1])
         middle, place = (start + end) / 2, [ball(x).mid() for x in leg.position]
         radius = length_below(place)
-        pull = times(place, -self.problem.inputs["mu"].enclose(WHOLE) / _length(place) ** 3)
+        mu = self.problem.inputs["mu"].enclose(WHOLE)
+        pull = times(place, -mu / dot(place, place).sqrt() ** 3)
         parabola = [Cell(first, last, middle, [arb_poly([0, 0, x / 2]) for x in pull])]
         ends, bend = _between([parabola if k == index else curves[k] for k in (0, 1)], first, last)
         tangent = [plus(leg.position, times(leg.velocity, arb(t - middle))) for t in (first, last)]
@@ -144,10 +145,6 @@ class EphemerisRules(TubeRules):
 
         choices = rules.chords((WHOLE,), items(witness["flights"], "the flights of the witness", 2))
         return reduce(arb.min, (reduce(arb.max, map(signed, legs)) for legs in choices))
-
-
-def _length(vector: Vector) -> arb:
-    return sum((x * x for x in vector), ZERO).sqrt()
 
 
 def _between(curves: list[list[Cell]], first: fmpq, last: fmpq) -> tuple[list[Vector], arb]:
