@@ -151,6 +151,45 @@ def test_a_doctored_figure_is_caught(name, path, change, words):
         review(PROBLEMS[name](), conclusion)
 
 
+def drifting(claim, figures):
+    """A chaser whose y is t - 100 for 100 s, but for 1e-12, and the verdict SAFE on a claim."""
+    initial = {"mode": "far", "x": 0, "y": "-100 m", "vx": 0, "vy": "1 m/s"}
+    alone = {"modes": {"far": {}}, "transitions": [], "arrival": None, "initial": initial}
+    claims = {"it": {"modes": "far", **claim}}
+    problem = gate(mean_motion="1e-9 rad/s", horizon="100 s", claims=claims, **alone)
+    found = {"verdict": "safe", "vacuous": False, **figures}
+    details = {"claims": {"it": found}, "fuel_N_s": [0, 0]}
+    return problem, Conclusion("safe", {"covers": [{"steps": []}]}, None, details)
+
+
+@pytest.mark.parametrize(
+    ("claim", "figures", "words"),
+    [
+        ({"always": "y <= -1"}, {"margin": -5, "margins": [-5]}, "a margin of -0.9"),
+        ({"never": "y >= -1"}, {"margin": -5, "margins": [-5]}, "a margin of -0.9"),
+        ({"eventually": "y >= 0.001"}, {"met_by_s": 200}, "reaches the horizon"),
+        ({"eventually": "y >= 0.001"}, {"met_by_s": 100}, "reaches the horizon"),
+    ],
+)
+def test_a_false_claim_is_caught_though_its_figure_is_true(claim, figures, words):
+    with pytest.raises(DisagreementError, match=words):
+        review(*drifting(claim, figures))
+
+
+@pytest.mark.parametrize(
+    ("claim", "figures"),
+    [
+        ({"always": "y >= -100"}, {"margin": 0.0, "margins": [0.0]}),
+        ({"always": "t <= 100"}, {"margin": -1e-300, "margins": [-1e-300]}),
+        ({"never": "y > 0"}, {"margin": 0.0, "margins": [0.0]}),
+        ({"eventually": "t >= 100"}, {"met_by_s": 100}),
+        ({"eventually": "y >= -1e-9"}, {"met_by_s": 100.1}),
+    ],
+)
+def test_a_claim_that_only_just_holds_raises_no_alarm(claim, figures):
+    assert review(*drifting(claim, figures)) == []
+
+
 def claiming(**claims):
     return {"claims": FALSE_CLAIMS | claims}
 

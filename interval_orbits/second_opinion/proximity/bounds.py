@@ -59,22 +59,22 @@ class Bounds:
         self._firsts: dict[tuple[Leg, object], float] = {}
 
     def _add(self, name: str, claim: Any, found: Mapping[str, Any]) -> None:
+        """SAFE says that no margin is negative, whatever the figures beside it."""
         if claim.eventually is not None:
             met_by = found["met_by_s"] / self.seconds
             self.goals.append(Goal(name, claim.modes, inequalities(claim.eventually), met_by))
         elif found["vacuous"]:
             self.unreached |= dict.fromkeys(claim.modes)
         elif claim.never is not None:
-            self.margins.append(
-                Margin(name, claim.modes, inequalities(claim.never), found["margin"])
-            )
+            least = max(0.0, found["margin"])
+            self.margins.append(Margin(name, claim.modes, inequalities(claim.never), least))
         else:
             each = found["margins"]  # A condition that is never in play has no entry.
             each = each if len(each) == len(claim.always) else [found["margin"]] * len(claim.always)
             for condition, least in zip(claim.always, each, strict=True):
                 for part in inequalities([condition]):
                     broken = Inequality(("neg", part.room), part.text, part.names)
-                    self.margins.append(Margin(name, claim.modes, [broken], least))
+                    self.margins.append(Margin(name, claim.modes, [broken], max(0.0, least)))
 
     def against(self, leg: Leg, exactly: bool = False) -> Findings:
         """With `exactly`, ties are decided, and the least margin is sought between the samples."""
@@ -140,8 +140,15 @@ class Bounds:
         proved = f'every execution meets "{goal.claim}" by t = {goal.met_by:.9g}'
         if first == np.inf and self._is_stuck(leg):
             return {goal: Finding(1.0, proved, f"stops at t = {t:.9g} without meeting it")}
+        if first == np.inf and self._lasts(leg):  # Even if `met_by` is later than that.
+            simulated = f"reaches the horizon at t = {t:.9g} without meeting it"
+            return {goal: Finding(1.0, proved, simulated)}
         late = t * (1 - SLACK) - goal.met_by
         return {goal: Finding(late, proved, f"has not by t = {t:.9g}")} if late > 0 else {}
+
+    def _lasts(self, leg: Leg) -> bool:
+        """It flows to the horizon, and did not enter its mode only then."""
+        return leg.end.edge is self.model.deadline and leg.end.tau > SLACK * self.model.horizon
 
     def _is_stuck(self, leg: Leg) -> bool:
         """It crosses an edge of its invariant, and every guard is clearly shut there."""
@@ -169,8 +176,7 @@ class Bounds:
         if at_arrival:
             taus = self._arrival(leg, exactly)
         else:
-            lasts = leg.end.edge is model.deadline and leg.end.tau > SLACK * model.horizon
-            taus = (leg.end.tau, leg.end.tau) if lasts else None
+            taus = (leg.end.tau, leg.end.tau) if self._lasts(leg) else None
         if taus is None:
             return {}
         ends, found = leg.arc.samples(np.array(taus)), Findings()
