@@ -21,7 +21,7 @@ from interval_orbits.base.problem import Problem
 from interval_orbits.base.quantities.error_wording import place
 from interval_orbits.checker.core.report import one_line
 from interval_orbits.common.brief import Brief, Facts, brief_of
-from interval_orbits.second_opinion.opinion import Conclusion
+from interval_orbits.second_opinion.opinion import Conclusion, untried
 from interval_orbits.second_opinion.review import review
 
 if TYPE_CHECKING:
@@ -127,11 +127,14 @@ def _review(content: dict[str, Any], report: checker.Report) -> list[str]:
     conclusion = Conclusion(
         content["verdict"], content["proof"], report.distance_km, report.details
     )
-    if statement["kind"] == "audit":
-        from interval_orbits.automata.stated_audit import review_stated
+    try:
+        if statement["kind"] == "audit":
+            from interval_orbits.automata.stated_audit import review_stated
 
-        return review_stated(content)
-    return review(from_statement(statement), conclusion)
+            return review_stated(content)
+        return review(from_statement(statement), conclusion)
+    except InputError as error:  # The checker takes some statements that no problem file makes.
+        return [untried(f"read the certificate's problem ({one_line(str(error))})")]
 
 
 @isolated()

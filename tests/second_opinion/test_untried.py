@@ -1,5 +1,6 @@
 """Where the second opinion cannot simulate, the verdict comes with a warning."""
 
+import copy
 import math
 from dataclasses import replace
 
@@ -83,6 +84,19 @@ def test_readings_that_are_all_contradicted_do_not_pass_in_silence(monkeypatch):
 def test_a_motion_beyond_doubles():
     result = prove(drift("y <= 50", mass="1e200 kg"), timeout=10)
     assert result and untried(result) == ["simulate the motion with numbers of this size"]
+
+
+@pytest.mark.parametrize("mode", ["go", "unused"])
+def test_a_valid_certificate_whose_problem_no_file_can_state(mode):
+    claims = {"clear": {"modes": mode, "never": "y <= 0"}}
+    result = prove(drift(None, modes={"go": {}, "unused": {}}, claims=claims), timeout=10)
+    certificate = copy.deepcopy(result.certificate)
+    certificate["problem"]["claims"]["clear"]["never"] = []
+    report = check(certificate)
+    assert report.verdict == ("unsafe" if mode == "go" else "safe")
+    (words,) = untried(report)
+    assert words.startswith("read the certificate's problem") and "never is empty" in words
+    assert UNTRIED in " ".join(str(report).split())
 
 
 def passing():
