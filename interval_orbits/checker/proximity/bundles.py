@@ -15,7 +15,7 @@ from ..symbolic.rational_intervals import NIL, Span
 from .closed_loop import Errors
 from .conditions import Inequality
 from .controller import Controller, Regime
-from .flow_step import Loop, NamedValues, Step
+from .flow_step import Heading, Loop, NamedValues, Step
 from .gains.design import designed_gain
 from .gains.held_gain import HeldRow
 from .lengths import length
@@ -37,6 +37,7 @@ class Bundle:
     jump_due: bool = False  # If so, the states are still those before the entry's jump.
     coast: Coast | None = None
     shift: Zonotope | None = None  # By the linear equations, of a witness's errors in its coast.
+    heading: Heading = None  # `states` leaves out of the fuel the blur's momentum along it.
 
     @property
     def impulse(self) -> list[Ends] | None:
@@ -48,7 +49,7 @@ class Bundle:
 
     @cached_property
     def _values(self) -> NamedValues:
-        values = self.loop.values(self.states.forms(), self.age)
+        values = self.loop.values(self.states.forms(), self.age, self.heading)
         if self.jump_due or (self.mode.period is not None and self.held == 0):
             unknown = values["t"] * arb.nan()  # Nothing can be proved of the force.
             values.update(dict.fromkeys(self.loop.plant.coordinates.force, unknown))
@@ -61,8 +62,9 @@ class Bundle:
         require(self.mode.period is None or h <= self.held, "a step outlasts its gain")
         if self.coast is not None:
             return self._coast_for(self.coast, h)
-        step = self.loop.step(self.states, h, self.age)
-        return step, Bundle(self.mode, self.loop, step.end, None, self.held - h, self.age + h)
+        step = self.loop.step(self.states, h, self.age, self.heading)
+        held, age = self.held - h, self.age + h
+        return step, Bundle(self.mode, self.loop, step.end, None, held, age, heading=step.heading)
 
     def _coast_for(self, coast: Coast, h: fmpq) -> tuple[Step, "Bundle"]:
         loop, shift, count = self.loop, self.shift, len(coast.elements)
@@ -81,8 +83,8 @@ class Bundle:
         """The same executions, with the effect of errors so far taken into `states`."""
         if self.age == 0 or not self.loop.plant.has_errors:
             return replace(self, age=NOUGHT)
-        state = self.loop.values(self.states.forms(), self.age).state
-        return replace(self, states=Zonotope.of(state), age=NOUGHT)
+        state = self.loop.values(self.states.forms(), self.age, self.heading).state
+        return replace(self, states=Zonotope.of(state), age=NOUGHT, heading=None)
 
     def reshaped(self, states: Zonotope) -> "Bundle":
         """The same executions in new symbols. Of a held gain, that leaves only its range; and as
@@ -120,7 +122,7 @@ class Bundle:
         return replace(self.whole(), loop=loop.under(regime, loop.errors))
 
     def sharpened(self) -> "Bundle":
-        """The same executions, with the closer enclosures that cost a plain problem more time."""
+        """The same executions, with the closer enclosures that cost more time."""
         loop = self.loop
         return replace(self, loop=loop.under(replace(loop.regime, sharp=True), loop.errors))
 

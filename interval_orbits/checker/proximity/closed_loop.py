@@ -48,6 +48,7 @@ class ClosedLoop:
         self._blurs: dict[fmpq, Blur] = {}
         self._allowance = arb(regime.allowance)
         size, free = len(plant.coordinates.names), free_motion(plant.mean_motion, axes)
+        self._gravity = free.tolist()[axes:]
         lines = zip(controller.k0, regime.slopes, strict=True)
         self._by_state = [[x * slope / self.mass for x in row] for row, slope in lines]
         self.matrix = arb_mat(size, size)
@@ -84,6 +85,15 @@ class ClosedLoop:
         return [
             dot(row, self._any_error) + self._plant.disturbance * UNIT for row in self._by_state
         ]
+
+    def momentum(self, heading: list[arb], blur: Blur) -> Number:
+        """Rule `momentum`. That of the blur along a heading."""
+        return dot(blur.motion[len(heading) :], heading) * self.mass
+
+    def unforced(self, heading: list[arb], blur: Blur) -> arb:
+        """Its rate but for the command: by gravity, the allowance and the disturbance."""
+        others = (self._allowance + self._plant.disturbance) * UNIT
+        return dot([dot(row, blur.motion) + others for row in self._gravity], heading) * self.mass
 
     @cached_property
     def _response(self) -> Response:

@@ -23,7 +23,7 @@ class Regime:
     levels: tuple[float, ...]
     mass: float | None = None
     allowance: float = 0.0
-    sharp: bool = False  # In a plain problem, whether to enclose as closely as in any other.
+    sharp: bool = False  # Whether to use the closer enclosures that cost more time.
 
 
 class Controller:

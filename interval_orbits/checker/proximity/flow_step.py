@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat, fmpq
 
-from ..core.affine import Affine, Number, ball, dot, plus, resized, unit_box
+from ..core.affine import Affine, Number, ball, dot, minus, plus, resized, unit_box
 from ..core.balls import UNIT, ZERO, length_above
 from ..core.strict_json import require
 from ..symbolic.expressions import NOUGHT
 from .closed_loop import Blur, ClosedLoop, Errors
 from .conditions import Values
 from .controller import Controller, Regime
-from .fuel import fuel, fuel_by_length, mean
+from .fuel import fuel, fuel_at_rate, mean, rate_less_errors
+from .lengths import length
 from .motion.dynamics import free_motion, gravity_remainder
 from .motion.exponential import Exponential
 from .motion.sweep import Forcing, forcing_of, sweep
@@ -22,6 +23,8 @@ from .zonotope import Zonotope, radii, without_radii
 PANELS = 6  # Of rule `fuel` under a renewed gain, which makes the force a sawtooth.
 WIDENING = 2  # The box E of rule `remainder` is so many times a first estimate of J |w|,
 LEAST_ROOM = 1e-60  # and this much more, so that it has an inside where w is 0.
+
+Heading = list[arb] | None  # The p of rule `momentum`.
 
 
 class NamedValues(Values):
@@ -43,11 +46,17 @@ class NamedValues(Values):
         controller = self.loop.controller
         if controller.varies:  # Such a gain has no navigation error.
             return controller.command(self.state, axis)
-        if self._by_gain:
-            command = self._by_gain[axis] - controller.at_setpoint[axis]
-        else:
-            command = controller.command(self._nominal, axis)
+        command = self.nominal_command(axis)
         return command if self.blur is None else command + self.blur.commands[axis]
+
+    def nominal_command(self, axis: int) -> Affine:
+        if self._by_gain:
+            return self._by_gain[axis] - self.loop.controller.at_setpoint[axis]
+        return self.loop.controller.command(self._nominal, axis)
+
+    def add_fuel(self, more: Number) -> None:
+        place = self.loop.plant.coordinates.names.index("fuel")
+        self.state[place] = self["fuel"] = self["fuel"] + more
 
     def __missing__(self, name: str) -> Affine:
         command = self.command(self.loop.plant.coordinates.force.index(name))
@@ -64,6 +73,7 @@ class Step:
     values: NamedValues
     end: Zonotope
     push: list[Number] | None  # The acceleration beyond the linear system's; None in a coast.
+    heading: Heading = None  # `end` leaves out of the fuel the blur's momentum along it.
 
 
 class Loop:
@@ -105,8 +115,13 @@ class Loop:
         seen = self.errors.navigation  # The steady part of w holds their effect on the state.
         return Blur([ZERO] * len(seen), [dot(row, seen) for row in self.controller.k0])
 
-    def values(self, state: list[Affine], age: fmpq = NOUGHT) -> NamedValues:
-        return self._named(state, self.blur(age), age > 0, state[0].slopes.ncols())
+    def values(
+        self, state: list[Affine], age: fmpq = NOUGHT, heading: Heading = None
+    ) -> NamedValues:
+        values = self._named(state, self.blur(age), age > 0, state[0].slopes.ncols())
+        if heading and values.blur:
+            values.add_fuel(self.linear.momentum(heading, values.blur))
+        return values
 
     def _named(
         self, nominal: list[Affine], blur: Blur | None, has_grown: bool, own: int
@@ -126,11 +141,11 @@ class Loop:
         ]
         return NamedValues(self, wider, Blur(motion, blur.commands))
 
-    def step(self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT) -> Step:
+    def step(self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT, heading: Heading = None) -> Step:
         """Rule `flow`. Every state for a time h, and every state at its end."""
         last = self._last
-        if last is None or last[0][0] is not start or last[0][1:] != (h, age):
-            last = self._last = (start, h, age), self._step(start, h, age)
+        if last is None or last[0][0] is not start or last[0][1:] != (h, age, heading):
+            last = self._last = (start, h, age, heading), self._step(start, h, age, heading)
         return last[1]
 
     def rates(self, step: Step) -> dict[str, arb]:
@@ -150,7 +165,7 @@ class Loop:
         exp, w = self.linear.exponential(h), Forcing(self._constant)
         return sweep(self.linear.matrix, exp, start, w, self._outputs)
 
-    def _step(self, start: Zonotope, h: fmpq, age: fmpq) -> Step:
+    def _step(self, start: Zonotope, h: fmpq, age: fmpq, heading: Heading) -> Step:
         own, controller = self.plant.coordinates, self.controller
         (nominal, end), blur = self.linear_sweep(start, h), self.blur(age + h)
         push: list[Number] = [ZERO] * own.axes
@@ -162,9 +177,12 @@ class Loop:
             w = forcing_of(self._constant, own.acceleration, self._beyond_allowance(push))
             nominal, end = sweep(self.linear.matrix, exp, start, w, self._outputs)
         values = self._named(nominal, blur, True, start.generators.ncols())
-        if controller.thrusts:
+        is_blurred = blur is not None and self.errors is None and not controller.varies
+        if controller.thrusts and is_blurred and self.regime.sharp:
+            end, heading = self._add_fuel_by_momentum(values, end, h, age, heading)
+        elif controller.thrusts:
             end = self._add_fuel(start, values, end, h)
-        return Step(values.state, values, end, push)
+        return Step(values.state, values, end, push, heading)
 
     def _bounded_push(self, exp: Exponential, linear: list[Affine], blur: Blur | None) -> list:
         """Rule `remainder`. The push on the linear sweep widened by a box E, which no execution
@@ -234,12 +252,27 @@ class Loop:
             impulse = _impulse(self.plant, start.forms(), values.state, after, h)
             used, so_far = fuel(force, impulse, arb(h), PANELS if controller.varies else 1)
         else:
-            used, so_far = fuel_by_length(force, arb(h))
+            used, so_far = fuel_at_rate(length(force), arb(h))
             used = resized(used, end.generators.ncols())
-        place = own.names.index("fuel")
-        after[place] += used
-        values.state[place] = values["fuel"] = values["fuel"] + so_far
+        after[own.names.index("fuel")] += used
+        values.add_fuel(so_far)
         return Zonotope.of(after)
+
+    def _add_fuel_by_momentum(
+        self, values: NamedValues, end: Zonotope, h: fmpq, age: fmpq, before: Heading
+    ) -> tuple[Zonotope, Heading]:
+        """Rule `momentum`. The same, with the heading that takes the place of the one `before`."""
+        own, linear, blur = self.plant.coordinates, self.linear, self.linear.blur(age + h)
+        commands = [values.nominal_command(axis) for axis in range(own.axes)]
+        rate, heading = rate_less_errors(
+            self.controller, commands, blur.commands, self.regime.slopes
+        )
+        used, so_far = fuel_at_rate(rate - linear.unforced(heading, blur), arb(h))
+        turn = linear.momentum(minus(before or [ZERO] * own.axes, heading), linear.blur(age))
+        after = end.forms()
+        after[own.names.index("fuel")] += resized(used, end.generators.ncols()) + turn
+        values.add_fuel(so_far + turn + linear.momentum(heading, values.blur or blur))
+        return Zonotope.of(after), heading
 
 
 def _impulse(

@@ -1,13 +1,14 @@
 """Rule `length`. The length of a vector of affine forms, also where the vector may be near 0."""
 
-from flint import arb
+from flint import arb, arb_mat
 
 from ..core.affine import Affine, Number, ball, dot, middle
 from ..core.balls import UNIT, ZERO, length_above, length_below
 
 
-def length(vector: list[Number]) -> Number:
-    """A form along the vector's middle, or else the range over its box if that is much less."""
+def length(vector: list[Number], judged: int | None = None) -> Number:
+    """A form along the vector's middle, or else the range over its box if that is much less. In
+    that choice only so many of the first symbols are `judged`."""
     box = [ball(x) for x in vector]
     if not all(x.is_finite() for x in box):
         return vector[0] * arb.nan()
@@ -19,6 +20,8 @@ def length(vector: list[Number]) -> Number:
         return constant
     form = _along(vector, [x / size for x in centre])
     whole = ball(form)
+    if judged is not None:
+        whole = ball(Affine(form.centre, arb_mat([form.slopes.entries()[:judged]])))
     return form if whole.upper() < hi + (hi - lo) / 20 else constant
 
 

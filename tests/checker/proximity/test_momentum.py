@@ -1,0 +1,85 @@
+"""Rule `momentum` holds the fuel of simulated executions, and is closer than rule `fuel`."""
+
+import itertools
+
+import numpy as np
+import pytest
+from checker.proximity.enclosures import assert_held, first, in_sweep
+from checker.proximity.stating import stated
+from checker.proximity.test_limits_and_errors import ERRORS, MASS, ODD, OWN, SATURATED, controlled
+from proximity.equations_of_motion import march
+from proximity.simulator import Chaser
+
+from interval_orbits.checker.core.affine import ball
+
+pytestmark = pytest.mark.usefixtures("checker_precision")
+
+MISREAD = {"navigation_error": ERRORS["navigation_error"]}
+TURNING = {"dynamics": "cwh", "mean_motion": stated("0.3", "rad/s")}
+SETTLED = {"x": "1", "y": "0"}
+CASES = {  # The limit, the start, further keys and the regime.
+    "misread": (None, {"x": "2"}, MISREAD, (OWN, None, 0.0)),
+    "pushed": (None, {"x": "2"}, {"disturbance": ERRORS["disturbance"]}, (OWN, None, 0.0)),
+    "turning": (None, {"x": "2"}, MISREAD | TURNING, (OWN, None, 0.0)),
+    "settled": (None, SETTLED, MISREAD, (OWN, None, 0.0)),
+    "settled and pushed": (None, SETTLED, ERRORS | TURNING, (OWN, None, 0.0)),
+    "an allowance": ("5", {}, ERRORS | MASS, (OWN, None, 0.1)),
+    "saturated": ("1", {}, ERRORS, (SATURATED, None, 0.0)),
+    "odd slopes": ("9", {"x": "2"}, ERRORS | MASS, (ODD, 1.9, 0.05)),
+}
+STEPS, FINE = 32, 8  # Of the checker in 4 s, and of the simulator in each of those.
+
+
+def problem_of(name, axes):
+    limit, start, keys, _ = CASES[name]
+    problem = controlled(axes, limit=limit, **start) | keys
+    if "mean_motion" in keys:
+        problem.pop("orbit_radius", None)
+    return problem
+
+
+def flights(chaser, corner):
+    """States under errors at their extremes, that turn at several rates or keep to the force."""
+    d, start = chaser.d, np.r_[chaser.box[:, (1 + corner) // 2], 0, 0]
+    loop = chaser.loop("on", mass=chaser.masses[(1 + corner) // 2])
+    for period, sign in itertools.product((0, 1, 16, 48, 1000), (-1, 1)):
+        states = [start]
+        for k in range(STEPS * FINE):
+            force = loop.force(states[-1], np.zeros(3 * d)) + 1e-12
+            way = sign * (force if period == 0 else np.ones(d) * (-1) ** (k // period))
+            push = -chaser.most_disturbance * way / np.linalg.norm(way)
+            errors = np.r_[push, -np.tile(np.sign(way), 2) * chaser.most_navigation_error]
+            states.append(march(states[-1], np.array([4 / STEPS / FINE]), errors[None], loop)[1])
+        yield states
+
+
+def followed(bundle):
+    for _ in range(STEPS):
+        step, bundle = bundle.flow(f"4/{STEPS}")
+        yield step, bundle
+
+
+@pytest.mark.parametrize("axes", [2, 3])
+@pytest.mark.parametrize("name", CASES)
+def test_the_fuel_is_held_at_every_instant(name, axes):
+    problem, (lines, *rest) = problem_of(name, axes), CASES[name][-1]
+    start = first(problem).sharpened().in_regime(lines[:axes], *rest)
+    steps, place = list(followed(start)), 2 * axes + 1
+    wide = sum(lo < hi for lo, hi in start.loop.plant.initial)
+    for corner in (-1, 1):
+        fuel = np.array(list(flights(Chaser(problem), corner)))[..., place]
+        symbols = [corner] * wide
+        for (k, (step, end)), pick in itertools.product(enumerate(steps), (np.min, np.max)):
+            middle, last = pick(fuel[:, [k * FINE + FINE // 2, (k + 1) * FINE]], axis=0)
+            assert_held([step.swept[place]], in_sweep(step, symbols, 0), [middle], 1e-5)
+            forms = [end.values()["fuel"], end.whole().states.forms()[place]]
+            assert_held(forms, dict(enumerate(symbols)), [last] * 2, 1e-5)
+
+
+@pytest.mark.parametrize("name", ["misread"])
+def test_much_of_the_gap_to_the_simulation_is_closed(name):
+    problem = problem_of(name, 2)
+    most = max(states[-1][5] for states in flights(Chaser(problem), 1))
+    ends = ([*followed(x)][-1][1] for x in (first(problem), first(problem).sharpened()))
+    before, after = (float(ball(x.values()["fuel"]).upper()) - most for x in ends)
+    assert 0 < after < 0.75 * before
