@@ -15,10 +15,11 @@ from ..symbolic.rational_intervals import NIL, Span
 from .closed_loop import Errors
 from .conditions import Inequality
 from .controller import Controller, Regime
-from .flow_step import Heading, Loop, NamedValues, Step
+from .flow_step import Loop, NamedValues, Step
 from .gains.design import designed_gain
 from .gains.held_gain import HeldRow
 from .lengths import length
+from .momentum import Heading
 from .motion.coast import Coast
 from .plant import Ends, Mode, Plant, Transition
 from .zonotope import Zonotope
@@ -37,7 +38,7 @@ class Bundle:
     jump_due: bool = False  # If so, the states are still those before the entry's jump.
     coast: Coast | None = None
     shift: Zonotope | None = None  # By the linear equations, of a witness's errors in its coast.
-    heading: Heading = None  # `states` leaves out of the fuel the blur's momentum along it.
+    heading: Heading | None = None  # `states` leaves out the fuel's credit, by rule `momentum`.
 
     @property
     def impulse(self) -> list[Ends] | None:

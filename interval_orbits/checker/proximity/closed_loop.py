@@ -1,5 +1,6 @@
 """The linear system s' = A s + w that stands in for a mode, and what errors do to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -33,10 +34,12 @@ class Errors:
 
 @dataclass(frozen=True)
 class Blur:
-    """What errors add to each position and velocity, and to each command."""
+    """What errors add to each position and velocity, and to each command. Of that, the
+    `feedback` is K0 times the first."""
 
     motion: list[Number]
     commands: list[arb]
+    feedback: Sequence[arb] = ()
 
 
 class ClosedLoop:
@@ -48,7 +51,6 @@ class ClosedLoop:
         self._blurs: dict[fmpq, Blur] = {}
         self._allowance = arb(regime.allowance)
         size, free = len(plant.coordinates.names), free_motion(plant.mean_motion, axes)
-        self._gravity = free.tolist()[axes:]
         lines = zip(controller.k0, regime.slopes, strict=True)
         self._by_state = [[x * slope / self.mass for x in row] for row, slope in lines]
         self.matrix = arb_mat(size, size)
@@ -78,22 +80,13 @@ class ClosedLoop:
         if age == 0:
             return Blur([ZERO] * count, direct)
         outputs = self._response.until(age)
-        return Blur(outputs[:count], plus(outputs[count:], direct))
+        return Blur(outputs[:count], plus(outputs[count:], direct), outputs[count:])
 
     def noise(self) -> list[arb]:
         """The acceleration that any errors add to the linear system."""
         return [
             dot(row, self._any_error) + self._plant.disturbance * UNIT for row in self._by_state
         ]
-
-    def momentum(self, heading: list[arb], blur: Blur) -> Number:
-        """Rule `momentum`. That of the blur along a heading."""
-        return dot(blur.motion[len(heading) :], heading) * self.mass
-
-    def unforced(self, heading: list[arb], blur: Blur) -> arb:
-        """Its rate but for the command: by gravity, the allowance and the disturbance."""
-        others = (self._allowance + self._plant.disturbance) * UNIT
-        return dot([dot(row, blur.motion) + others for row in self._gravity], heading) * self.mass
 
     @cached_property
     def _response(self) -> Response:

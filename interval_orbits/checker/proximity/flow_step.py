@@ -1,6 +1,7 @@
 """One step of the chaser's motion: the linear closed loop, a certified remainder, and the fuel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from flint import arb, arb_mat, fmpq
 
@@ -11,8 +12,9 @@ from ..symbolic.expressions import NOUGHT
 from .closed_loop import Blur, ClosedLoop, Errors
 from .conditions import Values
 from .controller import Controller, Regime
-from .fuel import fuel, fuel_at_rate, mean, rate_less_errors
+from .fuel import fuel, fuel_at_rate, mean
 from .lengths import length
+from .momentum import Heading, Momentum
 from .motion.dynamics import free_motion, gravity_remainder
 from .motion.exponential import Exponential
 from .motion.sweep import Forcing, forcing_of, sweep
@@ -23,8 +25,6 @@ from .zonotope import Zonotope, radii, without_radii
 PANELS = 6  # Of rule `fuel` under a renewed gain, which makes the force a sawtooth.
 WIDENING = 2  # The box E of rule `remainder` is so many times a first estimate of J |w|,
 LEAST_ROOM = 1e-60  # and this much more, so that it has an inside where w is 0.
-
-Heading = list[arb] | None  # The p of rule `momentum`.
 
 
 class NamedValues(Values):
@@ -73,7 +73,7 @@ class Step:
     values: NamedValues
     end: Zonotope
     push: list[Number] | None  # The acceleration beyond the linear system's; None in a coast.
-    heading: Heading = None  # `end` leaves out of the fuel the blur's momentum along it.
+    heading: Heading | None = None  # `end` leaves out the fuel's credit, by rule `momentum`.
 
 
 class Loop:
@@ -106,6 +106,10 @@ class Loop:
     def under(self, regime: Regime, errors: Errors | None) -> "Loop":
         return Loop(self.plant, self.controller, regime, errors, self._systems)
 
+    @cached_property
+    def _momentum(self) -> Momentum:
+        return Momentum(self.plant, self.controller, self.regime, self.linear.mass)
+
     def blur(self, age: fmpq) -> Blur | None:
         """What the errors have added, if they have been kept out of the set for this time."""
         if not self.plant.has_errors:
@@ -116,11 +120,11 @@ class Loop:
         return Blur([ZERO] * len(seen), [dot(row, seen) for row in self.controller.k0])
 
     def values(
-        self, state: list[Affine], age: fmpq = NOUGHT, heading: Heading = None
+        self, state: list[Affine], age: fmpq = NOUGHT, heading: Heading | None = None
     ) -> NamedValues:
         values = self._named(state, self.blur(age), age > 0, state[0].slopes.ncols())
         if heading and values.blur:
-            values.add_fuel(self.linear.momentum(heading, values.blur))
+            values.add_fuel(self._momentum.credit(heading, values.blur))
         return values
 
     def _named(
@@ -139,9 +143,11 @@ class Loop:
         motion = [
             Affine.input(ZERO, x.abs_upper(), own + k, size) for k, x in enumerate(blur.motion)
         ]
-        return NamedValues(self, wider, Blur(motion, blur.commands))
+        return NamedValues(self, wider, replace(blur, motion=motion))
 
-    def step(self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT, heading: Heading = None) -> Step:
+    def step(
+        self, start: Zonotope, h: fmpq, age: fmpq = NOUGHT, heading: Heading | None = None
+    ) -> Step:
         """Rule `flow`. Every state for a time h, and every state at its end."""
         last = self._last
         if last is None or last[0][0] is not start or last[0][1:] != (h, age, heading):
@@ -165,7 +171,7 @@ class Loop:
         exp, w = self.linear.exponential(h), Forcing(self._constant)
         return sweep(self.linear.matrix, exp, start, w, self._outputs)
 
-    def _step(self, start: Zonotope, h: fmpq, age: fmpq, heading: Heading) -> Step:
+    def _step(self, start: Zonotope, h: fmpq, age: fmpq, heading: Heading | None) -> Step:
         own, controller = self.plant.coordinates, self.controller
         (nominal, end), blur = self.linear_sweep(start, h), self.blur(age + h)
         push: list[Number] = [ZERO] * own.axes
@@ -259,19 +265,17 @@ class Loop:
         return Zonotope.of(after)
 
     def _add_fuel_by_momentum(
-        self, values: NamedValues, end: Zonotope, h: fmpq, age: fmpq, before: Heading
+        self, values: NamedValues, end: Zonotope, h: fmpq, age: fmpq, before: Heading | None
     ) -> tuple[Zonotope, Heading]:
         """Rule `momentum`. The same, with the heading that takes the place of the one `before`."""
-        own, linear, blur = self.plant.coordinates, self.linear, self.linear.blur(age + h)
+        own, momentum, blur = self.plant.coordinates, self._momentum, self.linear.blur(age + h)
         commands = [values.nominal_command(axis) for axis in range(own.axes)]
-        rate, heading = rate_less_errors(
-            self.controller, commands, blur.commands, self.regime.slopes
-        )
-        used, so_far = fuel_at_rate(rate - linear.unforced(heading, blur), arb(h))
-        turn = linear.momentum(minus(before or [ZERO] * own.axes, heading), linear.blur(age))
+        used, so_far, heading = momentum.fuel(commands, blur, arb(h))
+        change = minus(before or [ZERO] * len(heading), heading)
+        turn = momentum.credit(change, self.linear.blur(age))
         after = end.forms()
         after[own.names.index("fuel")] += resized(used, end.generators.ncols()) + turn
-        values.add_fuel(so_far + turn + linear.momentum(heading, values.blur or blur))
+        values.add_fuel(so_far + turn + momentum.credit(heading, values.blur or blur))
         return Zonotope.of(after), heading
 
 

@@ -10,8 +10,6 @@ from flint import arb, arb_mat
 
 from ..core.affine import Affine, ball, dot, resized, unit_box
 from ..core.balls import UNIT, ZERO, length_above
-from .controller import Controller
-from .lengths import length
 from .zonotope import radii
 
 
@@ -60,21 +58,6 @@ def fuel_at_rate(rate: Affine, h: arb) -> tuple[Affine, Affine]:
     """The same from its rate alone, in any dimension and whatever else moves the chaser."""
     used = mean(rate) * h
     return used, _so_far(rate, used, h)
-
-
-def rate_less_errors(
-    controller: Controller, commands: list[Affine], blurs: list[arb], slopes: tuple[float, ...]
-) -> tuple[Affine, list[arb]]:
-    """Rule `momentum`. |F| - p . f and the heading p, for these nominal commands plus any f within
-    the `blurs`. Any p would be as sound, if it is 0 where the regime's slope is not 1."""
-    own, bounds = commands[0].slopes.ncols(), [x.abs_upper() for x in blurs]
-    size = own + len(bounds)
-    f = [Affine.input(ZERO, x, own + k, size) for k, x in enumerate(bounds)]
-    force = [controller.force(resized(x, size) + e) for x, e in zip(commands, f, strict=True)]
-    rate = length(force, judged=own)
-    by_f = zip(rate.slopes.entries()[own:], bounds, slopes, strict=True)
-    heading = [(x / bound).mid() if bound > 0 and slope == 1 else ZERO for x, bound, slope in by_f]
-    return resized(rate - dot(f, heading), own), heading
 
 
 def _over_panels(force: _Force, panels: int) -> tuple[arb_mat, Affine]:

@@ -1,16 +1,20 @@
 """Rule `momentum` holds the fuel of simulated executions, and is closer than rule `fuel`."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from checker.proximity.enclosures import assert_held, first, in_sweep
 from checker.proximity.stating import stated
 from checker.proximity.test_limits_and_errors import ERRORS, MASS, ODD, OWN, SATURATED, controlled
+from flint import arb, arb_mat
 from proximity.equations_of_motion import march
 from proximity.simulator import Chaser
 
-from interval_orbits.checker.core.affine import ball
+from interval_orbits.checker.core.affine import Affine, ball
+from interval_orbits.checker.proximity.closed_loop import Blur
+from interval_orbits.checker.proximity.momentum import Momentum
 
 pytestmark = pytest.mark.usefixtures("checker_precision")
 
@@ -42,7 +46,7 @@ def flights(chaser, corner):
     """States under errors at their extremes, that turn at several rates or keep to the force."""
     d, start = chaser.d, np.r_[chaser.box[:, (1 + corner) // 2], 0, 0]
     loop = chaser.loop("on", mass=chaser.masses[(1 + corner) // 2])
-    for period, sign in itertools.product((0, 1, 16, 48, 1000), (-1, 1)):
+    for period, sign in itertools.product((0, 1, 24, 1000), (-1, 1)):
         states = [start]
         for k in range(STEPS * FINE):
             force = loop.force(states[-1], np.zeros(3 * d)) + 1e-12
@@ -76,10 +80,53 @@ def test_the_fuel_is_held_at_every_instant(name, axes):
             assert_held(forms, dict(enumerate(symbols)), [last] * 2, 1e-5)
 
 
-@pytest.mark.parametrize("name", ["misread"])
-def test_much_of_the_gap_to_the_simulation_is_closed(name):
+@pytest.mark.parametrize(("name", "share"), [("misread", 0.75), ("settled", 0.4)])
+def test_much_of_the_gap_to_the_simulation_is_closed(name, share):
     problem = problem_of(name, 2)
     most = max(states[-1][5] for states in flights(Chaser(problem), 1))
     ends = ([*followed(x)][-1][1] for x in (first(problem), first(problem).sharpened()))
     before, after = (float(ball(x.values()["fuel"]).upper()) - most for x in ends)
-    assert 0 < after < 0.75 * before
+    assert 0 < after < share * before
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_rate_is_held_at_the_corners_of_the_blur(name):
+    """There the bound is close, so that each of its terms counts. The truth is the fuel's rate less
+    a difference quotient of the credit, under the blur's own equation."""
+    problem, (lines, mass, allowance) = problem_of(name, 2), CASES[name][-1]
+    chaser, rng = Chaser(problem), np.random.default_rng(0)
+    loop = first(problem).in_regime(lines[:2], mass, allowance).loop
+    own, alpha, m0 = chaser.loop("on"), np.array(lines[:2])[:, 0], mass or chaser.mass
+    momentum = Momentum(loop.plant, loop.controller, loop.regime, loop.linear.mass)
+    for u in rng.normal(size=(12, 2)) * np.geomspace(0.01, 10, 12)[:, None]:
+        sizes = np.r_[chaser.most_navigation_error, [allowance + chaser.most_disturbance] * 2]
+        delta = rng.normal(size=4) * 0.02
+        g = own.gain @ delta
+        most_f = abs(g) + abs(own.gain) @ sizes[:4]
+        blur = Blur(*([arb(0, abs(x)) for x in xs] for xs in (delta, most_f, g)))
+        commands = [Affine(arb(x), arb_mat(1, 3)) for x in u]
+        used, _, heading = momentum.fuel(commands, blur, arb(1))
+        *p, weight = map(float, heading)
+
+        def credit(d, p=p, weight=weight):
+            velocity = d[2:] - chaser.free[2:, 2:] @ d[:2]
+            return m0 * velocity @ p - weight * np.sum((own.gain @ d) ** 2)
+
+        for sign, *signs in itertools.product((-1, 1), repeat=7):
+            d, errors = sign * delta, signs * sizes
+            f = own.gain @ (d + errors[:4])
+            rate = chaser.free @ d + np.r_[0, 0, alpha * f / m0 + errors[4:]]
+            force = np.linalg.norm((u + f).clip(-own.limit, own.limit))
+            assert_held([used], {}, [force - (credit(d + rate) - credit(d - rate)) / 2])
+        exact = replace(blur, motion=[arb(x) for x in delta])
+        assert momentum.credit(heading, exact).overlaps(arb(credit(delta), 1e-12))
+        linear = momentum.credit([*heading[:2], arb(0)], exact)
+        assert float(linear) == pytest.approx(credit(delta, weight=0))
+
+
+def test_a_new_heading_keeps_the_credit_of_the_old_one():
+    bundle = first(problem_of("misread", 2)).sharpened().flow("1")[1]
+    bundle = replace(bundle, heading=[arb(1000), arb(0), arb(0)])
+    step, end = bundle.flow("1/1000")
+    for fuel in (step.values["fuel"], end.values()["fuel"]):
+        assert ball(fuel).rad() > 0.99 * ball(bundle.values()["fuel"]).rad() > 10
