@@ -89,7 +89,7 @@ def _too_close(plant: Plant, name: str, doubt: Doubt) -> str:
     where = f"in {quoted(doubt.mode)} near t = {doubt.suspect.when:.4g}"
     advice = "change it slightly or start narrower"
     if any(plant.navigation_error) and names_fuel(plant, [plant.claims[name]]):
-        advice = "the bound on the fuel takes the worst navigation error at every instant"
+        advice = "the bound on the fuel allows more for the navigation error than it can cause"
     return (
         f"the reachable set comes too close to its edge. Its enclosure breaks it by up to "
         f"{doubt.depth:.2g} {where}, but no execution was found that does; {advice}"

@@ -18,7 +18,7 @@ from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
 from interval_orbits.proximity.prover.refute.stop_search import StopHunt, Watch
 from interval_orbits.proximity.prover.regimes import is_long_drift, new_regime
 from interval_orbits.proximity.prover.riccati_hints import renewal
-from interval_orbits.proximity.prover.scale import Scale, names_fuel
+from interval_orbits.proximity.prover.scale import Scale, caps_fuel, names_fuel
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.sets import zonotope_reshaping as shapes
 from interval_orbits.proximity.prover.step_attempts import Attempt, Stepper
@@ -71,7 +71,10 @@ class Follower:
         self._has_followed = False
         at_stake = [plant.claims[name] for name in claims]
         at_stake += [hunt.pursued] if hunt and hunt.pursued else []
-        close_fuel = (self._bounds_fuel and options.close_fuel) or names_fuel(plant, at_stake)
+        self.claims_fuel = names_fuel(plant, at_stake)
+        close_fuel = (self._bounds_fuel and options.close_fuel) or self.claims_fuel
+        # Rule `momentum` lowers the top of the fuel, at a cost to its bottom.
+        self._by_momentum = caps_fuel(plant, at_stake) and any(plant.navigation_error)
         self._stepper = Stepper(plant, loops, TOLERANCE, close_fuel)
         self._crossings = Crossings(plant, loops, self._stepper, self.steps)
         self._chooser = StepChooser(plant, self._stepper, self.claims, self.watch, self._suits)
@@ -187,7 +190,9 @@ class Follower:
         """After the steps that are due, or worth taking, before a flow."""
         traced = self._renew(self._reduce_if_due(traced) if may_reduce else traced)
         bundle = traced.bundle
-        sharpen = self._chooser.level > 0 and bundle.loop.plain and not bundle.mode.period
+        gains = self._chooser.level > 0 and bundle.loop.plain
+        gains |= self._by_momentum and bundle.loop.controller.thrusts
+        sharpen = gains and not (bundle.loop.regime.sharp or bundle.mode.period)
         for step in (
             ["sharpen"] * sharpen,
             ["coast"] if is_long_drift(bundle) else new_regime(bundle),

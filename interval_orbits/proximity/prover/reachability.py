@@ -94,6 +94,9 @@ class Reachability:
     def _refine(self, traced: Traced, level: int, share: float) -> None:
         """By turns, follow a piece with finer steps, and in halves across one side."""
         widths = np.abs(traced.origin[:, 1:]).sum(axis=1)
+        if level == 0 and self._follower.claims_fuel and self._is_turn_of_mass(traced, MASS_LEAD):
+            # The fuel is a product with the mass, which finer steps alone seldom make up for.
+            return self._in_halves(traced, self._follower.scale.count, 2, share)
         # In a cycle, the errors of each crossing grow with the square of the time that it takes.
         side = None if self._follower.plant.plain else self._follower.side_that_delays()
         if level > 0 and self._is_turn_of_mass(traced, lead=MASS_LEAD if side is None else 0):

@@ -32,7 +32,7 @@ def new_regime(bundle: Bundle) -> list | None:
             mass = float(own)
         if loop.errors is None:
             allowance = _allowance(bundle, float(own.rad() / own.mid() ** 2))
-    if Regime(slopes, levels, mass, allowance) == loop.regime:
+    if Regime(slopes, levels, mass, allowance, loop.regime.sharp) == loop.regime:
         return None
     return ["regime", [list(line) for line in zip(slopes, levels, strict=True)], mass, allowance]
 

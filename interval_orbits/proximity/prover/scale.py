@@ -34,6 +34,14 @@ def names_fuel(plant: Plant, claims: Iterable[Claim]) -> bool:
     return any("fuel" in part.names for group in groups for part in group)
 
 
+def caps_fuel(plant: Plant, claims: list[Claim]) -> bool:
+    """True if the fuel matters, but only to claims that too much of it would break."""
+    parts = [x for claim in claims for xs in claim.violations for x in xs if "fuel" in x.names]
+    if names_fuel(plant, [claim for claim in claims if claim.goal]):
+        return False
+    return bool(parts) and all(x.normal[0].get(repr("fuel"), 0) > 0 for x in parts)
+
+
 def _under_old_gain(bundle: Bundle) -> Values:
     is_due = bundle.mode.period is not None and bundle.held == 0
     return bundle.loop.values(bundle.states.forms(), bundle.age) if is_due else bundle.values()
@@ -86,8 +94,9 @@ class Scale:
         away = centre - [float(x) for x in bundle.mode.setpoint]
         return np.abs(min(centre, away, key=self.size))
 
-    def added_error(self, bundle: Bundle, step: Step, length: fmpq) -> float:
-        """What the change of the remainder in a step adds to a set, as a share of its size."""
+    def added_error(self, bundle: Bundle, step: Step, length: fmpq, fineness: float = 1) -> float:
+        """What the change of the remainder in a step adds to a set, as a share of its size. With
+        a `fineness` below 1, less of it is excused by the errors."""
         if step.push is None or type(step.push[0]) is not Affine:
             return 0.0
         loop, own = bundle.loop, bundle.states.generators.ncols()
@@ -99,7 +108,7 @@ class Scale:
             changes = np.maximum(changes - self._by_doubtful_mass(bundle), 0)
         if self._plant.has_errors and loop.errors is None:
             noise = max(float(x.rad()) for x in loop.linear.noise())
-            changes = np.maximum(changes - BESIDE_NOISE * noise, 0)
+            changes = np.maximum(changes - BESIDE_NOISE * fineness * noise, 0)
         is_quick = (
             float(length) * abs(self.damping(bundle.loop)) < QUICK
             and float(length) < self.time / 64

@@ -22,6 +22,7 @@ SHARP_ENOUGH = 1e-2  # unless its blur is only this share of that, as for a sing
 SLICE_ERROR = 0.012  # Of a bounce, as a share of the set's width. It compounds over many bounces.
 MOST_SLICES = 10  # Of one bounce. Beyond that, halving the set gains more for the same time.
 FUEL_TOLERANCE = 0.003  # Of what a step uses, where the problem has an arrival.
+FINE_FUEL = 0.4  # A further factor on that, once a claim on the fuel is in doubt; unless plain.
 FUEL_STEPS = 60  # Are usual for a manoeuvre. A step that uses less than its share may err as much.
 
 
@@ -73,7 +74,8 @@ class Stepper:
         share = FUEL_TOLERANCE if matters and self._plant.plain else 10 * FUEL_TOLERANCE
         if "take" in switches and not matters:  # Each such step is followed in another mode.
             share *= 3 if self._plant.plain else 10
-        return share * self.tolerance / self.first_tolerance if self._claims_fuel else share
+        fineness = self.tolerance / self.first_tolerance if self._claims_fuel else 1.0
+        return share * fineness * (1 if self._plant.plain or fineness == 1 else FINE_FUEL)
 
     def attempt(self, bundle: Bundle, rung: int) -> Attempt | None:
         """A step, unless it is too long for its remainder."""
@@ -89,7 +91,8 @@ class Stepper:
         )
         if not size < 1e30:
             return None
-        added = self._scale.added_error(bundle, step, self.ladder.duration(bundle, rung))
+        fineness = self.tolerance / self.first_tolerance
+        added = self._scale.added_error(bundle, step, self.ladder.duration(bundle, rung), fineness)
         if (strain := added / (self.tolerance / 30)) > 1:
             return None
         lines, switches = Lines(step.values), []
@@ -184,6 +187,18 @@ class Stepper:
         part = self.attempt(bundle, whole.rung + round(RUNGS * math.log2(min(slices, MOST_SLICES))))
         return part or whole
 
+    def _within_window(self, bundle: Bundle, short: Attempt, index: int, longest: int) -> Attempt:
+        """A far longer step, by strides, after which an open transition is still within reach."""
+        exit = self._plant.exits[bundle.mode.name][index]
+        while short.blur < self.tolerance / 4 and short.rung - 2 * RUNGS >= longest:
+            longer = self.attempt(bundle, short.rung - 2 * RUNGS)
+            if longer is None or longer.blur > self.tolerance:
+                break
+            if separate(exit.known, Lines(longer.after.values())):
+                break
+            short = longer
+        return short
+
     def across(self, bundle: Bundle, short: Attempt, index: int, longest: int) -> Attempt:
         """The shortest step after which a transition is out of reach, if that is accurate and
         not above the rung `longest`."""
@@ -195,6 +210,8 @@ class Stepper:
             guess = self.attempt(bundle, max(rung, longest))
             if guess and guess.blur <= self.tolerance and guess.switches[index] == "take":
                 attempt = guess
+        if attempt and attempt.is_open and not self._plant.plain:
+            attempt = self._within_window(bundle, attempt, index, longest)
         while attempt is not None and attempt.blur <= 3 * self.tolerance:
             if separate(exit.known, Lines(attempt.after.values())):
                 return attempt

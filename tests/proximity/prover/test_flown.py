@@ -192,3 +192,12 @@ def test_an_abort_without_its_impulse_along_the_track_is_refuted():
 def test_claims_two_per_cent_from_their_extremes_are_decided(name, expected):
     problem = load(Path(__file__).parent / "thin_margins" / f"{name}.toml")
     assert verdicts(replace(problem, claims={x: problem.claims[x] for x in expected})) == expected
+
+
+def test_the_fuel_of_a_hold_is_bounded_near_that_of_a_chattering_error():
+    """An error that chatters keeps the force at its own command, and so uses 8.34 N s."""
+    hold = {"on": {"gain": [[-0.013, 0, -4, 0], [0, -0.013, 0, -4]]}}
+    errors = {"position": "0.3 m", "velocity": "0.5 mm/s"}
+    claims = {"cap": Claim("on", always="fuel <= 10")}
+    result = prove(chaser(hold, claims, navigation_error=errors, horizon="1000 s"), timeout=60)
+    assert result.verdict == "safe" and result.details["fuel_N_s"][1] > 8.34

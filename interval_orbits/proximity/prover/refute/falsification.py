@@ -18,7 +18,7 @@ from interval_orbits.checker.proximity.witness import Execution
 from interval_orbits.common.search_options import Options
 from interval_orbits.proximity.prover.refute.flight import FIRST, SHORTEST, Flight
 from interval_orbits.proximity.prover.refute.rehearsal import Rehearsal
-from interval_orbits.proximity.prover.refute.steering import Aim, Plan, Steering
+from interval_orbits.proximity.prover.refute.steering import CYCLE, Aim, Plan, Steering
 from interval_orbits.proximity.prover.separating_weights import Lines, separate
 from interval_orbits.proximity.prover.step_lengths import RUNGS, Ladder
 from interval_orbits.proximity.prover.traced import Suspect
@@ -68,8 +68,8 @@ class Falsifier:
 
     def _steered(self, suspect: Suspect, aims: list[Aim]) -> Iterator[Plan]:
         for aim in aims:
-            # Steering leads most suspects on one path to the same execution.
-            margins = self._margins.setdefault((*aim.parts, aim.avoid, suspect.path), [])
+            # Steering leads most suspects on one path, or round one cycle, to the same execution.
+            margins = self._margins.setdefault((*aim.parts, aim.avoid, suspect.path[:CYCLE]), [])
             is_global = aim.modes is not None and len(aim.parts) == 1
             if is_global and len(set(margins)) < len(margins):
                 continue
