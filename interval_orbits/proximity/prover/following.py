@@ -190,9 +190,9 @@ class Follower:
         """After the steps that are due, or worth taking, before a flow."""
         traced = self._renew(self._reduce_if_due(traced) if may_reduce else traced)
         bundle = traced.bundle
-        gains = self._chooser.level > 0 and bundle.loop.plain
-        gains |= self._by_momentum and bundle.loop.controller.thrusts
-        sharpen = gains and not (bundle.loop.regime.sharp or bundle.mode.period)
+        gains = bundle.loop.plain or (self._by_momentum and bundle.loop.controller.thrusts)
+        is_due = self._chooser.level > 0 and not bundle.loop.regime.sharp
+        sharpen = gains and is_due and not bundle.mode.period
         for step in (
             ["sharpen"] * sharpen,
             ["coast"] if is_long_drift(bundle) else new_regime(bundle),
