@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from checker.proximity.enclosures import assert_held, first, in_sweep
+from checker.proximity.forgeries.renewal import renewals, steering
 from checker.proximity.stating import stated
 from checker.proximity.test_limits_and_errors import ERRORS, MASS, ODD, OWN, SATURATED, controlled
 from flint import arb, arb_mat
@@ -13,7 +14,7 @@ from proximity.equations_of_motion import march
 from proximity.simulator import Chaser
 
 from interval_orbits.checker.core.affine import Affine, ball
-from interval_orbits.checker.proximity.closed_loop import Blur
+from interval_orbits.checker.proximity.closed_loop import Blur, Errors
 from interval_orbits.checker.proximity.momentum import Momentum
 
 pytestmark = pytest.mark.usefixtures("checker_precision")
@@ -105,7 +106,7 @@ def test_the_rate_is_held_at_the_corners_of_the_blur(name):
         most_f = abs(g) + abs(own.gain) @ sizes[:4]
         blur = Blur(*([arb(0, abs(x)) for x in xs] for xs in (delta, most_f, g)))
         commands = [Affine(arb(x), arb_mat(1, 3)) for x in u]
-        used, _, heading = momentum.fuel(commands, blur, arb(1))
+        used, so_far, heading = momentum.fuel(commands, blur, arb(1))
         *p, weight = map(float, heading)
 
         def credit(d, p=p, weight=weight):
@@ -117,7 +118,8 @@ def test_the_rate_is_held_at_the_corners_of_the_blur(name):
             f = own.gain @ (d + errors[:4])
             rate = chaser.free @ d + np.r_[0, 0, alpha * f / m0 + errors[4:]]
             force = np.linalg.norm((u + f).clip(-own.limit, own.limit))
-            assert_held([used], {}, [force - (credit(d + rate) - credit(d - rate)) / 2])
+            truth = force - (credit(d + rate) - credit(d - rate)) / 2
+            assert_held([used, so_far], {1: 1}, [truth] * 2)  # Symbol 1 is the time.
         exact = replace(blur, motion=[arb(x) for x in delta])
         assert momentum.credit(heading, exact).overlaps(arb(credit(delta), 1e-12))
         linear = momentum.credit([*heading[:2], arb(0)], exact)
@@ -130,3 +132,22 @@ def test_a_new_heading_keeps_the_credit_of_the_old_one():
     step, end = bundle.flow("1/1000")
     for fuel in (step.values["fuel"], end.values()["fuel"]):
         assert ball(fuel).rad() > 0.99 * ball(bundle.values()["fuel"]).rad() > 10
+
+
+def test_a_witness_has_no_blur_and_gets_no_credit():
+    problem, errors = problem_of("misread", 2), np.array([0, 0, 0.02, 0, 0.01, 0])
+    chaser, seen = Chaser(problem), Errors([arb(0)] * 2, [arb(x) for x in errors[2:]])
+    *_, (_, end) = followed(first(problem).under(seen).sharpened())
+    start, steps = np.r_[chaser.box[:, 0], 0, 0], np.full(4000, 0.001)
+    states = march(start, steps, np.tile(errors, (4000, 1)), chaser.loop("on"))
+    assert_held([end.values()["fuel"]], {}, [states[-1, 5]], 1e-5)
+    assert end.heading is None
+
+
+def test_a_renewed_gain_gets_no_credit():
+    """Its command is not K0 times the state, as the rule takes it to be."""
+    problem = steering() | {"disturbance": stated("0.001", "km/s^2")}
+    bundle = first(problem).renewed(renewals(problem)[0][1])
+    usual, sharp = (x.flow("1/8")[1] for x in (bundle, bundle.sharpened()))
+    assert sharp.heading is None
+    assert ball(sharp.values()["fuel"]).contains(ball(usual.values()["fuel"]))
