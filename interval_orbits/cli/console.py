@@ -14,12 +14,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from interval_orbits.base.errors import InputError
 from interval_orbits.cli.status import Status
-from interval_orbits.common.brief import Brief
 from interval_orbits.second_opinion.opinion import DisagreementError
+
+if TYPE_CHECKING:  # It loads the checker, which `--help` does not need.
+    from interval_orbits.common.brief import Brief
 
 PROGRAM = "interval-orbits"
 
@@ -53,7 +55,7 @@ def say_about(file: str, lines: Iterable[str]) -> None:
     say([f"{file}:", *(f"  {line}" for line in lines)])
 
 
-def say_brief(file: str, brief: Brief, written: Iterable[str] = ()) -> None:
+def say_brief(file: str, brief: "Brief", written: Iterable[str] = ()) -> None:
     """Print a brief report with its warnings, then what was written, then what to do next."""
     say_about(file, [*replace(brief, advice=()).lines(), *written, *brief.next_steps()])
     if streams_differ():
