@@ -42,9 +42,7 @@ class Checked(checker.Report, Pictured):
         """The short report that `print` shows: its `.headline`, and all its `.lines()`."""
         if self.verdict is None:
             return Brief(f"INVALID: {self.reason}")
-        held = self._certificate or {"problem": None, "proof": None}
-        said = self.distance_km, self.details, self.lines, self.warnings
-        return brief_of(Facts(self.verdict, held["problem"], held["proof"], *said))
+        return brief_of(Facts.of(self, self._certificate or {}))
 
 
 def check(

@@ -25,6 +25,12 @@ class Facts:
     lines: tuple[str, ...]  # The full report.
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, said: Any, held: Mapping[str, Any]) -> "Facts":
+        """Of a result or a check. `held` has the `problem` and the `proof`, if there are any."""
+        figures = said.distance_km, said.details, said.lines, said.warnings
+        return cls(said.verdict, held.get("problem"), held.get("proof"), *figures)
+
     def after(self, start: str) -> str | None:
         """The rest of the first line of the full report that begins so."""
         return next((x.removeprefix(start) for x in self.lines if x.startswith(start)), None)

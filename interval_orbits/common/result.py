@@ -43,9 +43,7 @@ class Result(Pictured):
     @property
     def brief(self) -> Brief:
         """The short report that `print` shows: its `.headline`, and all its `.lines()`."""
-        held = self.certificate or {"problem": self._statement, "proof": None}
-        said = self.distance_km, self.details, self.lines, self.warnings
-        return brief_of(Facts(self.verdict, held["problem"], held["proof"], *said))
+        return brief_of(Facts.of(self, self.certificate or {"problem": self._statement}))
 
 
 def certify(statement: dict, verdict: str, proof: dict, warnings: list[str]) -> Result:

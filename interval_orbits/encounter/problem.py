@@ -28,24 +28,20 @@ from interval_orbits.base.quantities.parsing import (
     quantity,
 )
 from interval_orbits.base.quantities.quantity import Quantity
-from interval_orbits.encounter.burn import Burn
 from interval_orbits.encounter.covariance import COVARIANCES
 from interval_orbits.encounter.ephemeris.keys import require_covered
 from interval_orbits.encounter.gravity import POINT, read_gravity
 from interval_orbits.encounter.satellite import (
     Satellite,
     given_keys,
-    has_drag,
     is_unread,
 )
 
 __all__ = [
-    "Burn",
     "Conjunction",
     "Encounter",
     "Rendezvous",
     "Satellite",
-    "has_drag",
 ]
 
 _log = logging.getLogger(__name__)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from interval_orbits.base.errors import InputError
 from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.encounter.gravity import POINT
-from interval_orbits.encounter.problem import Encounter, Satellite, has_drag
+from interval_orbits.encounter.problem import Encounter
+from interval_orbits.encounter.satellite import Satellite, has_drag
 
 
 def require_no_ephemeris(satellites: Sequence[Satellite], what: str, other_cure: str = "") -> None:

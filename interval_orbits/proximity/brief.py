@@ -12,6 +12,7 @@ from interval_orbits.common.sizes import ACCELERATION, DOWN, LENGTH, SPEED, TIME
 from interval_orbits.proximity.brief_units import Bare
 
 _DYNAMICS = {"cwh": "linear (Clohessy-Wiltshire) motion", "nonlinear": "two-body motion"}
+_MOTION = ("x", "y", "z", "vx", "vy", "vz")
 _MOST_SWITCHES = 4  # That the line of an execution lists.
 _MOST_NAMED = 3  # Claims in a headline.
 _STOPS = "some executions stop before the horizon"
@@ -149,7 +150,7 @@ def _course(execution: dict[str, Any], bare: Bare) -> str:
 
 
 def _place(state: dict[str, Any], bare: Bare) -> str:
-    motion = (name for name in ("x", "y", "z", "vx", "vy", "vz") if name in state)
+    motion = (name for name in _MOTION if name in state)
     where = ", ".join(bare.near(name, state[name]) for name in motion)
     return f"near {bare.near('t', state['t'])}, at about ({where})"
 
@@ -175,7 +176,7 @@ def model_words(statement: dict[str, Any], bare: Bare) -> str:
 def _start(initial: dict[str, Any]) -> str:
     ranges = (
         f"{name} = {sizes.stated_range(ends[0], ends[1], SPEED if name[0] == 'v' else LENGTH)}"
-        for name in ("x", "y", "z", "vx", "vy", "vz")
+        for name in _MOTION
         if (ends := initial.get(name))
     )
     return f"in {quoted(initial['mode'])}, with {', '.join(ranges)}"

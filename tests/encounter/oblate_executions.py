@@ -9,8 +9,9 @@ from interval_orbits.api.statement import from_statement
 from interval_orbits.second_opinion.encounter.levers import Levers
 from interval_orbits.second_opinion.encounter.scan import Scan
 from interval_orbits.second_opinion.encounter.simulation import Execution, Simulation, Steered
-from interval_orbits.second_opinion.encounter.witness import drag_ends, force_bound, named_execution
+from interval_orbits.second_opinion.encounter.witness import named_execution
 from interval_orbits.second_opinion.satellites.arithmetic import unit
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.perturbed import Forces, Steering
 
 ROUNDING = 1e-7  # In km: the simulation's error.

@@ -7,7 +7,8 @@ from interval_orbits.base.quantities.error_wording import quoted
 from interval_orbits.encounter.flight.arcs import about_the_earth
 from interval_orbits.encounter.flight.initial_orbit import approximate, initial_orbit, inputs
 from interval_orbits.encounter.gravity import POINT
-from interval_orbits.encounter.problem import Encounter, Satellite, has_drag
+from interval_orbits.encounter.problem import Encounter
+from interval_orbits.encounter.satellite import Satellite, has_drag
 
 BRIEF = 600  # Seconds, beyond which oblateness matters.
 LOW_ORBIT = 2000  # Height of the perigee, in km.

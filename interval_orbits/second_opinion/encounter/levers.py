@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from interval_orbits.second_opinion.encounter.simulation import Execution, Simulation, Steered
-from interval_orbits.second_opinion.encounter.witness import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.arithmetic import (
     DOUBLES,
     Vector,
@@ -23,6 +22,7 @@ from interval_orbits.second_opinion.satellites.arithmetic import (
     scaled,
     unit,
 )
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.kepler import Ellipse
 from interval_orbits.second_opinion.satellites.perturbed import Forces, Steering
 

@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from interval_orbits.second_opinion.encounter.simulation import Readings, Simulation
-from interval_orbits.second_opinion.encounter.witness import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.arithmetic import cross, minus, norm, scaled
 from interval_orbits.second_opinion.satellites.fleet import FAILURES, Fleet
 from interval_orbits.second_opinion.satellites.flight import ROUND
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 
 
 def _open_burns(problem: Any) -> Iterator[tuple[int, int, Any, str]]:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from interval_orbits.second_opinion.encounter.levers import Levers, Point
 from interval_orbits.second_opinion.encounter.scan import SAMPLES_PER_LAP, STRIDE, Sample, Scan
 from interval_orbits.second_opinion.encounter.simulation import Execution, Simulation
-from interval_orbits.second_opinion.encounter.witness import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.fleet import FAILURES
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 
 LEAST_EFFORT = 4000
 EFFORT_PER_STEP, EFFORT_PER_ARC = 1, 40  # For each step of a cover, and each arc of a tube.

@@ -9,17 +9,9 @@ from typing import Any
 from interval_orbits.second_opinion.encounter.simulation import Execution, Simulation, Steered
 from interval_orbits.second_opinion.opinion import disagreement
 from interval_orbits.second_opinion.satellites.arithmetic import minus, rtn_axes
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.kepler import Ellipse
 from interval_orbits.second_opinion.satellites.perturbed import Forces, Steering
-
-
-def force_bound(satellite: Any) -> Fraction:
-    bound = satellite.unmodelled_acceleration
-    return Fraction(0) if bound is None else bound.lo  # type: ignore[no-any-return]
-
-
-def drag_ends(satellite: Any) -> tuple[Fraction, Fraction]:
-    return (satellite.drag.lo, satellite.drag.hi) if satellite.drag else (Fraction(0), Fraction(0))
 
 
 def named_execution(

@@ -10,6 +10,7 @@ from interval_orbits.second_opinion.opinion import disagreement
 from interval_orbits.second_opinion.probability.plane import Plane, encounter_plane, stated_state
 from interval_orbits.second_opinion.satellites.arithmetic import Arithmetic, dot, norm
 from interval_orbits.second_opinion.satellites.fleet import FAILURES, Fleet
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, force_bound
 from interval_orbits.second_opinion.satellites.perturbed import Forces, Steering
 
 Execution = dict[str, Fraction]  # By a witness's names, and by such as "1.leg0.drag".
@@ -34,11 +35,10 @@ class Means:
         self._angle = 0.0  # The most that one flight has had to integrate.
         self.spans = {name: (x.lo, x.hi) for name, x in self._fleet.ranges.items()}
         for number, satellite in enumerate(problem.satellites, 1):
-            drag, force = satellite.drag, satellite.unmodelled_acceleration
-            most = force.hi if force else Fraction(0)
+            most = force_bound(satellite)
             for leg in range(len(satellite.burns) + 1 if satellite.burns else 0):
                 name = f"{number}.leg{leg}."
-                self.spans[name + "drag"] = (drag.lo, drag.hi) if drag else _NONE
+                self.spans[name + "drag"] = drag_ends(satellite)
                 self.spans |= {name + "along": (-most, most), name + "up": _NONE}
 
     def middle(self) -> Execution:

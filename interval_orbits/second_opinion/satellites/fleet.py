@@ -25,7 +25,7 @@ from interval_orbits.second_opinion.satellites.arithmetic import (
 )
 from interval_orbits.second_opinion.satellites.ephemeris import Follower, Samples
 from interval_orbits.second_opinion.satellites.flight import Craft, Flight
-from interval_orbits.second_opinion.satellites.inputs import ellipsoids, middle, ranges
+from interval_orbits.second_opinion.satellites.inputs import drag_ends, ellipsoids, middle, ranges
 from interval_orbits.second_opinion.satellites.kepler import Ellipse, lambert
 from interval_orbits.second_opinion.satellites.perturbed import Forces, Steering
 
@@ -100,7 +100,7 @@ class Fleet:
     def is_perturbed(self, index: int) -> bool:
         """True iff even the nominal flight is integrated."""
         satellite = self.satellites[index]
-        dragged = satellite.drag is not None and satellite.drag.hi > 0
+        dragged = drag_ends(satellite)[1] > 0
         return satellite.ephemeris is None and (self.gravity != "point" or dragged)
 
     def steady(self, index: int, forces: Forces | None = None) -> list[Steering]:

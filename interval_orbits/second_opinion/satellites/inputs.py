@@ -42,6 +42,15 @@ def middle(given: Any) -> Fraction:
     return given.lo if given.lo is given.hi else (given.lo + given.hi) / 2  # type: ignore[no-any-return]
 
 
+def force_bound(satellite: Any) -> Fraction:
+    bound = satellite.unmodelled_acceleration
+    return Fraction(0) if bound is None else bound.lo  # type: ignore[no-any-return]
+
+
+def drag_ends(satellite: Any) -> tuple[Fraction, Fraction]:
+    return (satellite.drag.lo, satellite.drag.hi) if satellite.drag else (Fraction(0), Fraction(0))
+
+
 def ellipsoids(m: Arithmetic, satellite: Any, number: int) -> list[dict[str, list[Any]]]:
     """For each unit ball, what each of its coordinates adds to the state, along R, T and N.
 
