@@ -33,6 +33,7 @@ def brief(facts: Facts) -> Brief | None:
             *title_lines(statement),
             f"Model: {model_words(statement, bare)}",
             f"Start: {_start(statement['initial'])}",
+            *_impulses(statement),
         ],
         notes=_notes(facts, bare),
         advice=[*dict.fromkeys(filter(None, (_reason(name, facts)[1] for name in found)))],
@@ -180,6 +181,17 @@ def _start(initial: dict[str, Any]) -> str:
         if (ends := initial.get(name))
     )
     return f"in {quoted(initial['mode'])}, with {', '.join(ranges)}"
+
+
+def _impulses(statement: dict[str, Any]) -> list[str]:
+    """With their units, since a bare one in Python is in km/s whatever the problem's units."""
+    lines = (
+        f"Impulse on entering {quoted(x['to'])}: "
+        f"({', '.join(sizes.stated_range(lo, hi, SPEED) for lo, hi, _ in x['delta_v'])})"
+        for x in statement["transitions"]
+        if x.get("delta_v")
+    )
+    return [*dict.fromkeys(lines)]
 
 
 def _notes(facts: Facts, bare: Bare) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from proximity.sample_problems import problem_of
 
-from interval_orbits import Claim, InputError, Mode, Transition, bryson
+from interval_orbits import Claim, InputError, Mode, Proximity, Transition, bryson, prove
 from interval_orbits.api.same_problem import first_difference
 from interval_orbits.api.statement import from_statement, to_statement
 from interval_orbits.checker.proximity.wording.problem import problem_lines
@@ -213,3 +213,18 @@ def test_the_report_states_what_each_key_means():
         assert words in said
     assert card(docking).lines[-1].startswith("Navigation error")
     assert card(docking).table[2] == ("docks", "closing", "eventually rho <= 1")
+
+
+def test_the_report_shows_that_a_bare_impulse_is_in_km_per_second():
+    problem = Proximity(
+        dynamics="cwh",
+        orbit_radius="7000 km",
+        mass="500 kg",
+        horizon="60 s",
+        units={"length": "m", "time": "s"},
+        initial={"mode": "go", "x": 0, "y": "-100 m", "vx": 0, "vy": "1 m/s"},
+        modes={"go": Mode("t <= 1"), "abort": Mode()},
+        transitions=[Transition("go", "abort", guard="t >= 1", delta_v=[0, -0.01])],
+        claims={"clear": Claim("abort", always="y <= -50")},
+    )
+    assert 'Impulse on entering "abort": (0 m/s, -10 m/s)' in prove(problem).brief.lines()
